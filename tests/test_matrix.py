@@ -1,0 +1,155 @@
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from turtlelib import MatrixModel, ModelWarning, Undefined, stage_matrix, stay_and_grow
+from turtlelib.models import graph
+
+
+def random_models(rng, count=100):
+    for _ in range(count):
+        size = rng.integers(2, 10)
+        fecundity = rng.uniform(0, 50, size) * (rng.random(size) < 0.4)
+        fecundity[-1] += 1
+        yield stage_matrix(rng.uniform(0.3, 0.99, size), rng.integers(1, 9, size), fecundity)
+
+
+def test_eigenvectors_and_elasticities(rng):
+    for model in random_models(rng):
+        w, v = model.stable_stage, model.reproductive_value
+        assert_allclose(model.A @ w, model.growth_rate * w, atol=1e-12)
+        assert_allclose(v @ model.A, model.growth_rate * v, atol=1e-12 * v.max())
+        assert (w.sum(), v[0], model.elasticity.sum()) == pytest.approx((1, 1, 1))
+        assert w.dtype == v.dtype == float and min(w.min(), v.min()) >= 0
+
+
+def test_sensitivity_matches_finite_differences(rng):
+    for model in random_models(rng, 30):
+        for i, j in np.argwhere(model.A > 1e-3):
+            nudge = np.zeros_like(model.A)
+            nudge[i, j] = 1e-5 * model.A[i, j]
+            up, down = (np.linalg.eigvals(model.A + s * nudge).real.max() for s in (1, -1))
+            slope = (up - down) / (2 * nudge[i, j])
+            assert model.sensitivity[i, j] == pytest.approx(slope, rel=1e-4, abs=1e-6)
+
+
+def test_dividing_fecundity_by_r0_makes_a_steady_population(rng):
+    for model in random_models(rng, 30):
+        steady = model.scaled(fecundity=1 / model.net_reproductive_rate)
+        assert steady.growth_rate == pytest.approx(1)
+        assert steady.generation_time == pytest.approx(steady.scaled(fecundity=1.0001).generation_time, 1e-3)
+
+
+def test_sparse_matrices_give_true_eigenvectors_or_a_reason(rng):
+    answered = 0
+    for _ in range(500):
+        A = rng.choice([0, 0.5, 1], (5, 5), p=[0.75, 0.2, 0.05])
+        model = MatrixModel(A, fecundity=A)
+        for name, matrix in (("stable_stage", A), ("reproductive_value", A.T)):
+            try:
+                x = getattr(model, name)
+            except Undefined:
+                continue
+            answered += 1
+            assert_allclose(matrix @ x, model.growth_rate * x, atol=1e-9)
+            assert 0 <= x.min() and x.max() < 1e6
+    assert answered > 500
+
+
+def test_stay_and_grow_follow_the_equations(rng):
+    p, d = rng.uniform(0.01, 0.99, 200), rng.integers(1, 40, 200)
+    P, G = stay_and_grow(p, d)
+    assert_allclose(P + G, p)
+    assert_allclose(P, p * (1 - p ** (d - 1)) / (1 - p**d))
+
+
+def test_stay_and_grow_at_the_limits():
+    P, G = stay_and_grow([1, 1 - 1e-13, 0, 0.9, 1], [4, 4, 3, math.inf, math.inf])
+    assert_allclose(P, [0.75, 0.75, 0, 0.9, 1])
+    assert_allclose(G, [0.25, 0.25, 0, 0, 0])
+
+
+def test_periodic_matrix():
+    model = MatrixModel([[0, 0, 6], [1 / 2, 0, 0], [0, 1 / 3, 0]])
+    assert (model.growth_rate, model.damping_ratio, model.generation_time) == pytest.approx((1, 1, 3))
+    assert_allclose(model.stable_stage, [0.6, 0.3, 0.1])
+    assert graph.period(model.A) == 3
+
+
+def test_post_reproductive_classes_are_worth_nothing():
+    A = np.diag([0.5] * 4, -1)
+    A[0, 1] = 8
+    assert_allclose(MatrixModel(A).reproductive_value, [1, 4, 0, 0, 0], atol=1e-12)
+
+
+def test_immortal_breeders_have_no_r0_but_a_growth_rate():
+    model = MatrixModel([[0, 4], [0.5, 1]])
+    with pytest.raises(Undefined, match="never die"):
+        _ = model.generation_time
+    assert model.growth_rate == pytest.approx(2)
+
+
+def test_immortal_non_breeders_leave_r0_finite():
+    model = MatrixModel([[0, 1, 0], [0.5, 0, 0], [0, 0.5, 1]])
+    assert model.net_reproductive_rate == pytest.approx(0.5)
+    with pytest.raises(Undefined, match="survival alone"):
+        _ = model.generation_time
+
+
+@pytest.mark.parametrize(
+    "A, name, why",
+    [
+        ([[0, 0], [0.5, 0]], "stable_stage", "λ is 0"),
+        ([[0.5, 0], [0, 0.5]], "stable_stage", "starting numbers"),
+        ([[0.5, 0], [0.2, 0.5]], "elasticity", "tie"),
+        ([[0, 3], [0, 0.8]], "reproductive_value", "its own value is 0"),
+        ([[0, 0], [0.5, 0.8]], "generation_time", "R0 = 0"),
+    ],
+)
+def test_an_undefined_quantity_says_why(A, name, why):
+    model = MatrixModel(A)
+    with pytest.raises(Undefined, match=why):
+        getattr(model, name)
+    assert model.growth_rate == pytest.approx(np.diag(A).max())
+
+
+def test_births_outside_the_first_row():
+    A = [[0, 0, 4], [0.2, 0, 3], [0, 0.5, 0]]
+    with pytest.warns(ModelWarning, match="first row was assumed"):
+        MatrixModel(A)
+    F = [[0, 0, 4], [0, 0, 3], [0, 0, 0]]
+    assert MatrixModel(A, fecundity=F).net_reproductive_rate == pytest.approx(4 * 0.1 + 3 * 0.5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rounded_survival_is_accepted():
+    assert MatrixModel([[0, 0, 2], [0.5, 0.6001, 0], [0, 0.4, 0.5]]).net_reproductive_rate > 0
+
+
+def test_projection_and_independence_from_the_callers_array():
+    A = np.array([[0, 2], [0.5, 0.5]])
+    model = MatrixModel(A)
+    A[0, 1] = 99
+    assert model.project([4, 1], 2).tolist() == [[4, 1], [2, 2.5], [5, 2.25]]
+
+
+@pytest.mark.parametrize(
+    "build, message",
+    [
+        (lambda: MatrixModel([[0, 1], [-0.1, 0]]), "row 2, column 1.* is -0.1"),
+        (lambda: MatrixModel([[0, np.nan], [1, 0]]), "row 1, column 2.* is nan"),
+        (lambda: MatrixModel([[0, 1, 2], [1, 0, 0]]), "square.*2 × 3"),
+        (lambda: MatrixModel([[0, 1], [1]]), "equal length"),
+        (lambda: MatrixModel([[1]], stages=["a", "b"]), "2 names"),
+        (lambda: MatrixModel([[1]], fecundity=[[2]]), "part of A"),
+        (lambda: MatrixModel([[1]]).project([1, 2], 3), "2 values"),
+        (lambda: MatrixModel([[1]]).project([1], 2.5), "whole number"),
+        (lambda: stage_matrix([0.5, 1.2], [1, 1], [0, 1]), "survival of stage 2 is 1.2"),
+        (lambda: stage_matrix([0.5, 0.5], [0, 1], [0, 1]), "duration of stage 1 is 0"),
+    ],
+)
+def test_bad_input_names_the_cause(build, message):
+    with pytest.raises(ValueError, match=message):
+        build()

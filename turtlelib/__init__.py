@@ -1,0 +1,19 @@
+"""Population models for the turtlelib notebooks.
+
+The models are here. Plots, sliders and comparisons with the print are in `turtlelib.lesson`,
+and the reader of your own life tables and matrices is in `turtlelib.files`.
+"""
+
+from turtlelib.models.checks import ModelWarning, Undefined
+from turtlelib.models.matrix import MatrixModel
+from turtlelib.models.stages import stage_matrix, stay_and_grow
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "MatrixModel",
+    "ModelWarning",
+    "Undefined",
+    "stage_matrix",
+    "stay_and_grow",
+]

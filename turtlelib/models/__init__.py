@@ -1,0 +1,1 @@
+"""The models: NumPy and SciPy only, with no knowledge of files, plots or widgets."""
