@@ -1,0 +1,129 @@
+"""Runs inside a notebook's kernel, after its last cell: works every slider and every exercise."""
+
+import gc
+import json
+import re
+import sys
+import warnings
+
+import numpy as np
+import psutil
+from matplotlib.text import Text
+
+from turtlelib.lesson import Explorer, frame, render
+
+
+def clipped(axes):
+    """Labels that leave their panel, or run into a neighbour on the x axis."""
+    figure, _ = frame.build(axes)
+    surface = frame.canvas(axes.width, axes.height)
+    ticks = figure.axes[0].get_xticklabels()
+    texts = [*figure.texts, *ticks, *figure.axes[0].get_yticklabels()]
+    texts += [text for legend in figure.legends for text in legend.findobj(Text)]
+    figure.draw(surface)
+    found = []
+    for text in texts:
+        box = text.get_window_extent(surface)
+        if text.get_text() and (min(box.x0, box.y0) < 0 or box.x1 > axes.width or box.y1 > axes.height):
+            found.append(text.get_text())
+    for a, b in zip(ticks, ticks[1:], strict=False):
+        if a.get_window_extent(surface).overlaps(b.get_window_extent(surface)):
+            found.append(a.get_text())
+    return found
+
+
+def numbers(view):
+    if view is None:
+        return None
+    marks = [mark for plot in view.plots for mark in plot.marks]
+    return [(m.x.tobytes(), m.y.tobytes(), np.asarray(m.shades, float).tobytes()) for m in marks]
+
+
+def settings(explorer):
+    """Each control's ends or options, the presets, the two extreme corners and some others."""
+    controls, rng = explorer.controls, np.random.default_rng(0)
+    yield from ((name, {name: x}) for name, control in controls.items() for x in control.options)
+    yield from ((None, preset) for preset in explorer.presets.values())
+    for picks in [[0] * len(controls), [-1] * len(controls), *rng.integers(-1, 1, (4, len(controls)))]:
+        yield None, {name: c.options[i] for (name, c), i in zip(controls.items(), picks, strict=True)}
+
+
+def faults(explorer):
+    first, picture = explorer.view, bytes(explorer.image.value)
+    frames = set(render.frames(first.plots, first.plots))
+    idle = set(explorer.controls)
+    for control, setting in settings(explorer):
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                explorer.set(**explorer.start | setting)
+        except Exception as error:
+            yield f"{setting} raises {error!r}"
+            continue
+        if numbers(explorer.view) != numbers(first):
+            idle.discard(control)
+        if explorer.view is None:
+            continue
+        if re.search(r"\b(nan|inf)\b", explorer.view.readout):
+            yield f"{setting} reads {explorer.view.readout!r}"
+        if bytes(explorer.image.value)[16:24] != picture[16:24]:
+            yield f"{setting} changes the picture's size"
+        for plot in explorer.view.plots:
+            for mark in plot.marks:
+                guide = mark.look.kind in ("level", "divider")
+                if not guide and not (np.isfinite(mark.x).all() and np.isfinite(mark.y).all()):
+                    yield f"{setting} plots a number that is not finite"
+        frames.update(render.frames(explorer.view.plots, first.plots))
+    yield from (f"{name} does not change the plot" for name in idle)
+    yield from {f"the label {text!r} is clipped" for axes in frames for text in clipped(axes)}
+    explorer.buttons["Reset"].click()
+    if bytes(explorer.image.value) != picture or explorer.view.readout != first.readout:
+        yield "Reset does not bring back the first picture"
+
+
+def solve(namespace, exercise, solution):
+    """Run a solution, then put its answer and three wrong ones through the exercise's check."""
+    check = exercise.splitlines()[-1]
+    exec(solution, namespace)
+    right = namespace["answer"]
+    wrong = ["no", "", 1] if isinstance(right, str) else [np.multiply(right, k) for k in (1.1, 0.9, -1)]
+    verdicts = [eval(check, namespace | {"answer": answer}).correct for answer in [right, *wrong]]
+    return (
+        [] if verdicts == [True, False, False, False] else [f"{check} marks {right} and {wrong} {verdicts}"]
+    )
+
+
+def growth_over_500_moves(explorers):
+    """Megabytes gained, once the bounded caches have filled."""
+    explorer, name = next(
+        (e, name) for e in explorers for name, control in e.controls.items() if control.kind == "slider"
+    )
+    sweep = np.linspace(*explorer.controls[name].options, 50)
+    sizes = []
+    for rounds in (2, 10):
+        for value in np.tile(sweep, rounds):
+            explorer.set(**{name: type(explorer.widgets[name].value)(value)})
+        gc.collect()
+        sizes.append(psutil.Process().memory_info().rss / 1e6)
+    return sizes[1] - sizes[0]
+
+
+def peak_megabytes():
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    if sys.platform == "linux":  # ru_maxrss would include the parent's size at the fork
+        with open("/proc/self/status") as status:
+            return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) / 1e3
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def main(namespace, exercises):
+    # Solutions run first: one that overwrites a variable must not break the sliders above it.
+    report = {"exercises": [fault for pair in exercises for fault in solve(namespace, *pair)]}
+    explorers = {name: x for name, x in namespace.items() if isinstance(x, Explorer) and name[0] != "_"}
+    report["explorers"] = {name: list(faults(explorer)) for name, explorer in explorers.items()}
+    report["growth"] = growth_over_500_moves(explorers.values())
+    report["peak"] = peak_megabytes()
+    print(json.dumps(report))

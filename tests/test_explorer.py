@@ -1,0 +1,103 @@
+import threading
+
+import numpy as np
+import pytest
+
+from turtlelib import MatrixModel
+from turtlelib.lesson import Explorer, Impossible, Plot, bars, figure, life_cycle, slider, table
+from turtlelib.lesson.frame import Frame
+
+HOSTILE = ["<b>bold</b>", r"$\nonsense{$", "=1+1", "_hidden"]
+
+
+def line(a, b=1):
+    return Plot("x", "y").line([0, 1], [b, a], "series"), f"a = {a}"
+
+
+def make(function=line, presets=None):
+    controls = {"a": slider("A", 0.5, 0, 10), "b": slider("B", 1, 0, 5)}
+    return Explorer(function, "A line.", controls, presets or {})
+
+
+def test_a_move_changes_only_its_own_panel_and_reset_undoes_it():
+    one, other = make(), make()
+    first = bytes(one.image.value)
+    one.widgets["a"].value = 7
+    assert bytes(one.image.value) != first and "a = 7" in one.readout.value
+    assert bytes(other.image.value) == first and other.values["a"] == 0.5
+    one.buttons["Reset"].click()
+    assert bytes(one.image.value) == first
+
+
+def test_a_preset_draws_once_and_its_values_lie_on_the_sliders_steps():
+    calls = []
+    explorer = make(lambda a, b: calls.append((a, b)) or line(a, b), {"Both": {"a": 0.1234, "b": 3}})
+    explorer.buttons["Both"].click()
+    assert calls == [(0.5, 1), (0.1234, 3)]
+    assert explorer.widgets["a"].step == pytest.approx(1e-4)
+
+
+def test_moves_made_during_a_drawing_collapse_into_the_last():
+    calls, drawing, release = [], threading.Event(), threading.Event()
+
+    def slow(a, b):
+        calls.append(a)
+        if a == 1:
+            drawing.set()
+            release.wait(30)
+        return line(a)
+
+    explorer = make(slow)
+    thread = threading.Thread(target=lambda: explorer.set(a=1))
+    thread.start()
+    drawing.wait(30)
+    for value in (2, 3, 4):
+        explorer.widgets["a"].value = value
+    release.set()
+    thread.join()
+    assert calls == [0.5, 1, 4]
+
+
+def test_an_impossible_setting_gets_a_sentence_and_an_error_is_shown_and_raised():
+    def picky(a, b):
+        if a > 5:
+            raise Impossible("Too <many>.")
+        return line(a / b)
+
+    explorer = make(picky)
+    explorer.set(a=6)
+    assert "Too &lt;many&gt;." in explorer.readout.value and explorer.error is None
+    with pytest.raises(ZeroDivisionError):
+        explorer.set(a=1, b=0)
+    assert "ZeroDivisionError" in explorer.readout.value
+    explorer.set(b=1)
+    assert explorer.view.readout == "a = 1.0"
+
+
+@pytest.mark.parametrize("preset, message", [({"a": 11}, "from 0 to 10"), ({"c": 1}, "no control 'c'")])
+def test_a_bad_preset_is_refused(preset, message):
+    with pytest.raises(ValueError, match=message):
+        make(presets={"Bad": preset})
+
+
+def test_axes_hold_the_data_and_seldom_move(rng):
+    start = line(1)[0]
+    frames = {a: Frame.around(line(a)[0], start, 400, 300) for a in rng.uniform(-3, 5, 200)}
+    assert all(frame.y.low <= a <= frame.y.high for a, frame in frames.items())
+    assert len(set(frames.values())) < 12
+
+
+def test_a_bar_is_drawn_to_its_length_in_its_stages_colour():
+    def orange(length):
+        image = np.asarray(figure("A bar.", bars(["eggs"], [length], "x", x_range=(0, 4))).image)
+        return (image == (0xE6, 0x9F, 0)).all(axis=2).sum()
+
+    assert orange(3) / orange(1) == pytest.approx(3, rel=0.03)
+
+
+def test_users_text_stays_text():
+    markup = table({name: [name] for name in HOSTILE}).markup
+    assert "<b>" not in markup and "$\\" not in markup and "&lt;b&gt;bold" in markup
+    plot = Plot(*HOSTILE[:3]).lines([0, 1], np.eye(2, 4), HOSTILE)
+    assert figure("Names.", plot, bars(HOSTILE, [1, 2, 3, 4], "x")).image.getbbox()
+    assert HOSTILE[1] in life_cycle(MatrixModel(np.full((4, 4), 0.2), HOSTILE)).alt

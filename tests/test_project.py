@@ -1,0 +1,35 @@
+"""What must stay in step: environments, layers, docstring examples and docs."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import turtlelib
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_conda_environment_matches_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    text = (ROOT / "environment.yml").read_text("utf-8")
+    conda = set(re.findall(r"^  - (\S+>=\S+)$", text, re.M))
+    assert set(project["dependencies"]) <= conda
+    assert conda - set(project["dependencies"]) <= set(project["optional-dependencies"]["test"])
+    assert "  - python=3.12\n" in text and "      - -e .\n" in text
+    assert project["version"] == turtlelib.__version__
+
+
+def test_models_import_no_presentation():
+    code = "import sys, turtlelib; print({'matplotlib', 'pandas', 'ipywidgets'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_docstring_examples():
+    names = [module.name for module in pkgutil.walk_packages(turtlelib.__path__, "turtlelib.")]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert sum(r.attempted for r in results) > 0 and sum(r.failed for r in results) == 0

@@ -1,0 +1,74 @@
+"""Run notebooks and collect their comparisons with the print."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+
+from turtlelib import course, runner
+from turtlelib.lesson import comparison
+
+READ_LEDGER = """
+import json as _json
+from turtlelib.lesson.paper import LEDGER as _ledger
+print(_json.dumps(list(_ledger.items())))
+"""
+
+
+@dataclass
+class Report:
+    """Every comparison made, and whatever should make the check fail."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def paper_name(notebook: Path) -> str:
+    """A notebook's name without its number."""
+    return re.sub(r"^\d+_", "", notebook.stem)
+
+
+def find(name: str, root: Path) -> Path:
+    """The notebook meant by a path, or by part of a name such as 04 or crouse."""
+    if Path(name).is_file():
+        return Path(name)
+    known = course.notebooks(root)
+    matches = [path for path in known if name in path.name]
+    if len(matches) != 1:
+        choices = ", ".join(path.stem for path in matches or known)
+        raise ValueError(f"'{name}' does not name one notebook. Choose from: {choices}.")
+    return matches[0]
+
+
+def check(notebooks: Sequence[Path], root: Path, everything: bool) -> Report:
+    """Run `notebooks`. Their papers' printed results (with `everything`, all) must be compared."""
+    report = Report()
+    compared: dict[tuple[str, ...], dict[str, Any]] = {}
+    folders = {path.parent for path in root.glob("data/*/printed.csv")} if everything else set()
+    for path in notebooks:
+        try:
+            notebook = runner.run(path, READ_LEDGER, allow_errors=True)
+        except (CellTimeoutError, DeadKernelError) as error:
+            report.problems.append(f"{path.name}: {error}")
+            continue
+        report.problems += [
+            f"{path.name}, cell {cell.execution_count}: {output.ename}: {output.evalue}"
+            for cell in notebook.cells
+            for output in cell.get("outputs", [])
+            if output.output_type == "error"
+        ]
+        ledger = {tuple(key): row for key, row in runner.reply(notebook)}
+        compared |= ledger
+        data = (course.enclosing(path.parent) or course.source()) / "data"
+        folders |= {data / name for name in {paper_name(path), *(key[0] for key in ledger)}}
+    report.rows = list(compared.values())
+    for folder in sorted(f for f in folders if (f / "printed.csv").exists()):
+        report.problems += [
+            f"{folder.name}: {result.exhibit}, {result.quantity} was compared by no notebook."
+            for result in comparison.load(folder)
+            if (folder.name, result.key, result.quantity) not in compared
+        ]
+    return report

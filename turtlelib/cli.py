@@ -1,0 +1,117 @@
+"""The `turtlelib` command."""
+
+import argparse
+import io
+import json
+import os
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from turtlelib import __version__, course
+
+DEFAULT_COPY = Path("turtlelib-course")
+
+
+def _copy(args: argparse.Namespace) -> int:
+    written, kept = course.copy(args.dir, solutions=not args.without_solutions)
+    print(f"Wrote {len(written)} files to {args.dir}; kept {len(kept)} that were there already.")
+    if args.without_solutions and any(path.suffix == ".ipynb" for path in kept):
+        print("Notebooks that were kept may still hold solutions. Use a new folder for a class.")
+    return 0
+
+
+def _lab(args: argparse.Namespace) -> int:
+    root = None if args.dir or args.without_solutions else course.enclosing(Path.cwd())
+    if root is None:
+        root = args.dir = args.dir or DEFAULT_COPY
+        _copy(args)
+    first = course.notebooks(root)[0].relative_to(root).as_posix()
+    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={root.resolve()}"]
+    command.append(f"--LabApp.default_url=/lab/tree/{first}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")  # as in a container, where there is no other user
+    command += args.jupyter
+    sys.stdout.flush()
+    if os.name == "posix":
+        os.execv(sys.executable, command)  # Jupyter then answers Ctrl-C itself
+    return subprocess.call(command)
+
+
+def _check(args: argparse.Namespace) -> int:
+    from turtlelib import check  # slow to import, and the other commands do without it
+
+    root = course.enclosing(Path.cwd()) or course.source()
+    chosen = [check.find(name, root) for name in args.notebooks]
+    report = check.check(chosen or course.notebooks(root), root, everything=not chosen)
+    if args.json:
+        print(json.dumps(report.rows, indent=1))
+    else:
+        for row in report.rows:
+            computed = "-" if row["computed"] is None else f"{row['computed']:.6g}"
+            print(
+                f"{row['paper']:22} {row['exhibit']:9} {row['status']:13} "
+                f"{row['printed']:>11.8g} {computed:>11}  {row['quantity']}"
+            )
+        counts = Counter(row["status"] for row in report.rows)
+        tally = "".join(f"; {status} {count}" for status, count in counts.most_common())
+        print(f"{len(report.rows)} numbers, printed then computed{tally}.")
+    for problem in report.problems:
+        print(problem, file=sys.stderr)
+    return 1 if report.problems else 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "turtlelib", description="Learn population ecology by rebuilding sea-turtle papers."
+    )
+    parser.add_argument("--version", action="version", version=f"turtlelib {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    lab = commands.add_parser(
+        "lab",
+        help="open the notebooks in JupyterLab",
+        epilog="Other options, written as --port=8899 or --no-browser, go to JupyterLab.",
+    )
+    where = f"copy the course here first (default: the copy you are in, else ./{DEFAULT_COPY})"
+    lab.add_argument("dir", nargs="?", type=Path, metavar="DIR", help=where)
+    lab.set_defaults(run=_lab)
+
+    copy = commands.add_parser("copy", help="write a working copy; never overwrites a file")
+    copy.add_argument("dir", type=Path, metavar="DIR")
+    copy.set_defaults(run=_copy)
+
+    check = commands.add_parser("check", help="run notebooks and compare them with the print")
+    check.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="a path, or part of a name")
+    check.set_defaults(run=_check)
+
+    for command in (lab, copy):
+        command.add_argument(
+            "--without-solutions", action="store_true", help="leave out the exercises' solutions"
+        )
+    for command in (check,):
+        command.add_argument("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe may have no λ
+    parser = _parser()
+    args, extra = parser.parse_known_args(argv)
+    if extra and args.run is not _lab:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    args.jupyter = extra
+    try:
+        return int(args.run(args))
+    except OSError as error:
+        print(f"turtlelib: {error.filename or 'error'}: {error.strerror}.", file=sys.stderr)
+    except ValueError as error:
+        print(f"turtlelib: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return 130
+    return 1

@@ -1,0 +1,74 @@
+"""Where the notebooks and data are, and how to make a working copy of them."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+ANSWER_KEY = "exercises.toml"
+
+
+def source() -> Path:
+    """The folder that holds the original `notebooks` and `data`: the wheel's, or the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent
+
+
+def enclosing(start: Path) -> Path | None:
+    """The checkout or working copy that `start` lies in, if any."""
+    start = start.resolve()
+    for folder in (start, *start.parents):
+        if (folder / "notebooks").is_dir() and any(folder.glob("data/*/printed.csv")):
+            return folder
+    return None
+
+
+def notebooks(root: Path) -> list[Path]:
+    """The course's notebooks that are present under `root`, in reading order."""
+    originals = sorted((source() / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+    return [path for o in originals if (path := root / "notebooks" / o.name).exists()]
+
+
+def _without_solutions(notebook: bytes) -> bytes:
+    content = json.loads(notebook)
+    content["cells"] = [
+        cell for cell in content["cells"] if "solution" not in cell["metadata"].get("tags", [])
+    ]
+    return (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _files(solutions: bool) -> Iterator[tuple[Path, bytes]]:
+    root = source()
+    for path in notebooks(root):
+        content = path.read_bytes()
+        yield path.relative_to(root), content if solutions else _without_solutions(content)
+    for path in sorted((root / "data").rglob("*")):
+        name = path.relative_to(root)
+        hidden = any(part.startswith(".") for part in name.parts)
+        if path.is_file() and not hidden and (solutions or path.name != ANSWER_KEY):
+            yield name, path.read_bytes()
+
+
+def copy(target: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
+    """Copy the course into `target`. Return the files written, and those kept as they were."""
+    written: list[Path] = []
+    kept: list[Path] = []
+    for name, content in _files(solutions):
+        path = target / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        (written if write_new(path, content) else kept).append(path)
+    return written, kept
+
+
+def write_new(path: Path, content: bytes) -> bool:
+    """Write a file unless something has that name already. Return whether it was written."""
+    try:
+        file = path.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(content)
+    except BaseException:
+        path.unlink()  # half a file would be kept for ever, as if it were a student's
+        raise
+    return True

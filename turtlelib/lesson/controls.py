@@ -1,0 +1,77 @@
+"""The controls of an explorer: each has a whole label and starts at the paper's value."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import ipywidgets as widgets
+
+MOST_DECIMALS = 6
+
+
+@dataclass(frozen=True)
+class Control:
+    """What a control asks for. A slider's `options` are its two ends."""
+
+    kind: str
+    label: str
+    value: Any
+    options: tuple[Any, ...]
+
+    def __post_init__(self) -> None:
+        self.require(self.value)
+
+    def require(self, value: Any) -> None:
+        """Refuse a value that this control cannot take."""
+        if self.kind == "slider":
+            low, high = self.options
+            if not low <= value <= high:
+                raise ValueError(f"'{self.label}' runs from {low} to {high}, not to {value}.")
+        elif value not in self.options:
+            raise ValueError(f"'{self.label}' offers {list(self.options)}, not {value!r}.")
+
+    def widget(self, stops: Sequence[Any]) -> Any:
+        """A new widget that can rest exactly on its start and on each of `stops`."""
+        common = {"description": self.label, "value": self.value}
+        if self.kind == "switch":
+            return widgets.Checkbox(**common, indent=False)
+        if self.kind == "choice":
+            return widgets.Dropdown(**common, options=self.options)
+        if self.kind == "notches":
+            options = [(f"{x:,.10g}", x) for x in self.options]
+            return widgets.SelectionSlider(**common, options=options)
+        low, high = self.options
+        exact = [self.value, low, high, *stops]
+        if all(isinstance(x, Integral) for x in exact):
+            return widgets.IntSlider(**common, min=low, max=high, readout_format=",d")
+        # The browser rounds a value to the slider's step, so the step must fit every stop.
+        decimals = max(0, math.ceil(-math.log10((high - low) / 40)))
+        while decimals < MOST_DECIMALS and any(abs(round(x, decimals) - x) > 1e-12 for x in exact):
+            decimals += 1
+        common |= {"step": 10.0**-decimals, "readout_format": f",.{decimals}f"}
+        return widgets.FloatSlider(**common, min=low, max=high)
+
+
+def slider(label: str, value: float, low: float, high: float) -> Control:
+    """A slider from `low` to `high`. It moves in whole numbers if all three are ints."""
+    if not low < high:
+        raise ValueError(f"'{label}' needs a low end below its high end, not {low} and {high}.")
+    return Control("slider", label, value, (low, high))
+
+
+def notches(label: str, value: float, options: Iterable[float]) -> Control:
+    """A slider that stops only at the listed numbers; for values over several powers of ten."""
+    return Control("notches", label, value, tuple(options))
+
+
+def choice(label: str, options: Iterable[Any], value: Any = None) -> Control:
+    """A menu. It starts at `value`, or at the first option."""
+    options = tuple(options)
+    return Control("choice", label, options[0] if value is None else value, options)
+
+
+def switch(label: str, value: bool = False) -> Control:
+    """A tick box."""
+    return Control("switch", label, value, (False, True))

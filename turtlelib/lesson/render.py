@@ -1,0 +1,92 @@
+"""Draw plots side by side: each one's data over its ready-made frame."""
+
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
+from PIL import Image
+
+from turtlelib.lesson import frame, style
+from turtlelib.lesson.frame import Frame
+from turtlelib.lesson.plot import Mark, Plot
+
+# Sliders can call back on another thread while a cell runs, and the canvases are reused.
+_DRAWING = threading.Lock()
+
+
+def _artist(mark: Mark, axes: Frame, box: Bbox, faded: bool) -> Artist:
+    x = box.x0 + box.width * axes.x.place(mark.x)
+    y = box.y0 + box.height * axes.y.place(mark.y)
+    kind, look = mark.look.kind, frame.appearance(mark.look)
+    if kind == "level":
+        x = box.intervalx
+    if kind == "divider":
+        y = box.intervaly
+    if kind not in frame.AREAS:
+        return Line2D(x, y, **(look | {"color": style.BASELINE, "linewidth": 1.2} if faded else look))
+    if faded:
+        look = {"facecolor": "none", "edgecolor": "#888888", "linewidth": 1}
+    elif mark.colours:
+        look["facecolor"] = mark.colours
+    return PolyCollection(list(np.stack([x, y], axis=-1)), **look)
+
+
+def _moved(old: Mark, new: Mark) -> bool:
+    pairs = ((old.x, new.x), (old.y, new.y))
+    return not all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+
+
+def _draw_heat(surface: RendererAgg, mark: Mark, box: Bbox) -> None:
+    assert mark.shades is not None
+    cells = Image.fromarray(colormaps[frame.HEAT_COLOURS](mark.shades[::-1], bytes=True))
+    top, left, width, height = map(int, (surface.height - box.y1, box.x0, box.width, box.height))
+    image = cells.resize((width, height), Image.Resampling.NEAREST)
+    np.asarray(surface.buffer_rgba())[top : top + height, left : left + width] = image
+
+
+def _draw_panel(plot: Plot, start: Plot, axes: Frame) -> RendererAgg:
+    background, box = frame.pixels(axes)
+    surface = frame.canvas(axes.width, axes.height)
+    np.asarray(surface.buffer_rgba())[:] = background
+    pairs = zip(start.marks, plot.marks, strict=False)
+    ghosts = [old for old, new in pairs if old.look.kind != "band" and _moved(old, new)]
+    # A starting curve lies under the new one; a starting bar is an outline over it.
+    layers = [(mark, True) for mark in ghosts if mark.look.kind not in frame.AREAS]
+    layers += [(mark, False) for mark in plot.marks]
+    layers += [(mark, True) for mark in ghosts if mark.look.kind in frame.AREAS]
+    for mark, faded in layers:
+        if mark.look.kind == "heat":
+            _draw_heat(surface, mark, box)
+            continue
+        artist = _artist(mark, axes, box, faded)
+        artist.set_figure(frame.sheet())
+        artist.set_clip_box(box.padded(4 if mark.look.marker else 0))
+        artist.draw(surface)
+    return surface
+
+
+def frames(plots: Sequence[Plot], starts: Sequence[Plot]) -> list[Frame]:
+    """The frames of plots that share one row."""
+    width = int(style.WIDTH * style.SHARPNESS / len(plots))
+    rows = max(len(plot.rows) for plot in plots)
+    height = int(max(style.HEIGHT, 110 + 17 * rows) * style.SHARPNESS)
+    return [Frame.around(p, start, width, height) for p, start in zip(plots, starts, strict=True)]
+
+
+def draw(plots: Sequence[Plot], starts: Sequence[Plot] = ()) -> Image.Image:
+    """The plots in a row. Where they differ from `starts`, those show in grey."""
+    starts = starts if len(starts) == len(plots) else plots
+    row = frames(plots, starts)
+    image = Image.new("RGB", (row[0].width * len(row), row[0].height), None)
+    with _DRAWING:
+        for n, (plot, start, axes) in enumerate(zip(plots, starts, row, strict=True)):
+            drawn = _draw_panel(plot, start, axes).buffer_rgba()
+            size = (axes.width, axes.height)
+            image.paste(Image.frombuffer("RGBA", size, drawn, "raw", "RGBA", 0, 1), (n * size[0], 0))
+    return image

@@ -1,0 +1,41 @@
+"""The one look shared by every figure."""
+
+import re
+
+WIDTH, HEIGHT = 880, 330  # of a figure on the page, in CSS pixels
+SHARPNESS = 1.25  # image pixels to one CSS pixel
+DPI = 96 * SHARPNESS
+FONT_SIZE = 9.5
+
+INK, GRID, BASELINE = "#222222", "#e8e8e8", "#a8a8a8"
+
+# Okabe and Ito's colour-blind-safe palette, by how a stage's name begins. First match wins.
+STAGE_COLOURS = {
+    "egg": "#E69F00",
+    "hatchling": "#B8A800",
+    "large juvenile|y3": "#0072B2",
+    "(small )?juvenile|y1|y2": "#56B4E9",
+    "subadult|four.year|y4": "#009E73",
+    "recruit|novice|neophyte": "#CC79A7",
+    r"(\S+ )?remigrant": "#D55E00",
+    "adult|mature": "#332288",
+}
+# Paul Tol's colours, for series that are not life stages.
+SERIES_COLOURS = ["#004488", "#BB5566", "#117733", "#997700", "#AA4499", "#44AA99", "#661100"]
+LINE_STYLES = ["-", "--", "-.", ":"]
+MARKERS = ["o", "s", "^", "D", "v", "P", "X"]
+HATCHES = ["", "////", "....", "xxxx"]
+
+
+def colour(label: str, position: int = 0) -> str:
+    """A life stage's own colour; for any other label, the colour of its `position`."""
+    for pattern, value in STAGE_COLOURS.items():
+        if re.match(pattern, label, re.IGNORECASE):
+            return value
+    return SERIES_COLOURS[position % len(SERIES_COLOURS)]
+
+
+def shorten(label: str, length: int) -> str:
+    """One line of at most `length` characters."""
+    label = " ".join(label.split())
+    return label if len(label) <= length else label[: length - 1] + "…"

@@ -1,0 +1,67 @@
+"""Run notebooks without a browser. `python -m turtlelib.runner FILE...` re-runs and saves them."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+CELL_SECONDS = 180
+
+
+class _ThisPython(AsyncKernelManager):
+    """Starts the running interpreter, whatever kernels are registered on the machine."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+
+def run(path: Path, last_cell: str = "", allow_errors: bool = False) -> NotebookNode:
+    """Run a notebook in its own folder, then `last_cell`. The file is left as it is."""
+    notebook = nbformat.read(path, as_version=4)
+    if last_cell:
+        notebook.cells.append(nbformat.v4.new_code_cell(last_cell))
+    NotebookClient(
+        notebook,
+        kernel_name="python3",
+        kernel_manager_class=_ThisPython,
+        extra_arguments=["--IPKernelApp.log_level=ERROR"],
+        timeout=CELL_SECONDS,
+        allow_errors=allow_errors,
+        record_timing=False,
+        store_widget_state=False,
+        resources={"metadata": {"path": str(path.parent)}},
+    ).execute()
+    return notebook
+
+
+def reply(notebook: NotebookNode) -> Any:
+    """The JSON that the last cell printed."""
+    outputs = notebook.cells[-1].outputs
+    return json.loads("".join(o.text for o in outputs if o.get("name") == "stdout"))
+
+
+def normalise(notebook: NotebookNode) -> None:
+    """Drop what depends on the machine, and the widgets, so that the saved pictures show."""
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+    }
+    for cell in notebook.cells:
+        cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:]:
+        fresh = run(Path(name))
+        normalise(fresh)
+        nbformat.write(fresh, name)
+        print(f"saved {name}")
