@@ -22,7 +22,7 @@ def test_the_mean_of_unbounded_runs_follows_the_mean_matrix():
 
 
 def test_one_stage_grows_at_the_geometric_mean():
-    runs = project_randomly(MatrixModel([[1.0]]), [1], 100, [[0.2]], 4000, seed=2)
+    runs = project_randomly(MatrixModel([[1.0]]), [1], 100, [[0.2]], 4000, "redraw", seed=2)
     expected = np.exp(stats.norm(1, 0.2).expect(np.log, lb=1e-9))
     assert runs.growth_rate == pytest.approx(expected, abs=0.002) and expected < 0.98
 

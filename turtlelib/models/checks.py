@@ -102,3 +102,11 @@ def one_of(name: str, value: str, options: Sequence[str]) -> str:
     if value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
     return value
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """Return NumPy's random generator for `seed`."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise ValueError(f"seed must be None or a whole number, not negative, but is {seed!r}.") from None

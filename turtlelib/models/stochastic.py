@@ -81,7 +81,7 @@ def project_randomly(
     # Redrawing until a value is in range is the same as drawing between these two quantiles.
     least, most = ndtr(-mean / scale), ndtr((high - mean) / scale)
 
-    rng = np.random.default_rng(seed)
+    rng = checks.generator(seed)
     counts = np.empty((steps + 1, size, runs))
     counts[0] = checks.vector("n0", n0, size)[:, None]
     outside = np.zeros((size, size))
