@@ -63,3 +63,26 @@ def test_a_fast_drag_ends_on_the_final_value_with_no_backlog(lab):
         )
         expect(panel.locator(".turtle-readout")).to_contain_text("Fecundity: r = +0.025")
         assert page.evaluate("window.pictures") <= 3
+
+
+def test_a_student_uploads_a_file(lab):
+    def upload(content):
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Upload a file").click()
+        chooser.value.set_files({"name": "my frogs.csv", "mimeType": "text/csv", "buffer": content.encode()})
+
+    frogs = "Stage;Survival;Duration;Fecundity\n<b>spawn;0,1;1;0\n$x$ and $y$;0,5;inf;20\n"
+    with lab("09_your_own_population.ipynb") as page:
+        outputs = page.locator(".jp-OutputArea")
+        browser.run_all(page, 1)
+        upload(frogs.replace("0,5", "1,5"))
+        expect(outputs.get_by_text("✗ Row 3, column 2: survival is 1,5")).to_be_visible()
+        upload(frogs)
+        expect(outputs.get_by_text("uploads/my_frogs-2.csv: 2 stages, λ = 1.6861")).to_be_visible()
+        browser.run_all(page, 1)
+        expect(page.locator(".turtle-readout")).to_contain_text("your file gives 1.6861")
+        expect(page.locator(".turtle-controls .widget-label").first).to_have_text("Survival: <b>spawn")
+        expect(outputs.locator("td", has_text="$x$ and $y$")).to_have_count(2)
+        expect(page.locator(".turtle-controls .widget-label").nth(1)).to_have_text("Survival: $x$ and $y$")
+        page.wait_for_timeout(1000)  # MathJax typesets late
+        assert outputs.locator("b, mjx-container").count() == 0

@@ -153,3 +153,13 @@ def test_projection_and_independence_from_the_callers_array():
 def test_bad_input_names_the_cause(build, message):
     with pytest.raises(ValueError, match=message):
         build()
+
+
+def test_a_lost_season_costs_a_stationary_population_its_fecundity_elasticity(rng):
+    for _ in range(20):
+        shape = stage_matrix(
+            rng.uniform(0.6, 0.9, 6), [*rng.integers(2, 7, 4), 1, np.inf], [0, 0, 0, 0, 7, 4]
+        )
+        model = shape.scaled(fecundity=1 / shape.net_reproductive_rate)
+        left = model.project(model.transitions @ model.stable_stage, 1000)[-1].sum()
+        assert 1 - left == pytest.approx(model.elasticity[0, 4:].sum())

@@ -63,6 +63,16 @@ def _check(args: argparse.Namespace) -> int:
     return 1 if report.problems else 0
 
 
+def _analyse(args: argparse.Namespace) -> int:
+    from turtlelib import files
+
+    analysis = files.Analysis(files.read_population(args.file, args.decimal, args.encoding, args.sheet))
+    print(json.dumps(analysis.as_dict()) if args.json else analysis.as_text(), flush=True)
+    for warning in analysis.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return 0
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "turtlelib", description="Learn population ecology by rebuilding sea-turtle papers."
@@ -87,11 +97,18 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="a path, or part of a name")
     check.set_defaults(run=_check)
 
+    analyse = commands.add_parser("analyse", aliases=["analyze"], help="analyse your life table or matrix")
+    analyse.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV, text in columns, or .xlsx")
+    analyse.add_argument("--decimal", metavar="MARK", help="'.' or ',', if the file leaves it in doubt")
+    analyse.add_argument("--encoding", help="such as cp1251, if names come out wrong")
+    analyse.add_argument("--sheet", help="the sheet to read, if a workbook has several tables")
+    analyse.set_defaults(run=_analyse)
+
     for command in (lab, copy):
         command.add_argument(
             "--without-solutions", action="store_true", help="leave out the exercises' solutions"
         )
-    for command in (check,):
+    for command in (check, analyse):
         command.add_argument("--json", action="store_true", help="print JSON")
     return parser
 
@@ -108,6 +125,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.jupyter = extra
     try:
         return int(args.run(args))
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         print(f"turtlelib: {error.filename or 'error'}: {error.strerror}.", file=sys.stderr)
     except ValueError as error:

@@ -7,12 +7,14 @@ from turtlelib.lesson.paper import Paper
 from turtlelib.lesson.picture import figure
 from turtlelib.lesson.plot import Plot, bars
 from turtlelib.lesson.tables import matrix_table, table
+from turtlelib.lesson.upload import Upload
 
 __all__ = [
     "Explorer",
     "Impossible",
     "Paper",
     "Plot",
+    "Upload",
     "bars",
     "choice",
     "explore",

@@ -34,7 +34,9 @@ class Control:
 
     def widget(self, stops: Sequence[Any]) -> Any:
         """A new widget that can rest exactly on its start and on each of `stops`."""
-        common = {"description": self.label, "value": self.value}
+        # Widgets typeset their labels, so a user's $ and \\( must not look like mathematics.
+        label = self.label.replace("\\", "\\\u2060").replace("$", "\\$")
+        common = {"description": label, "value": self.value}
         if self.kind == "switch":
             return widgets.Checkbox(**common, indent=False)
         if self.kind == "choice":

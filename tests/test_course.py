@@ -1,0 +1,91 @@
+"""The course as a teacher hands it out, and `turtlelib check` over all of it."""
+
+import json
+import os
+import re
+import runpy
+import subprocess
+import sys
+import sysconfig
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from turtlelib import course
+from turtlelib.cli import main
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_copying_again_restores_what_is_missing_and_keeps_every_edit(tmp_path):
+    assert main(["copy", str(tmp_path)]) == 0
+    edited, deleted = course.notebooks(tmp_path)[:2]
+    edited.write_text("my work")
+    deleted.unlink()
+    (data := tmp_path / "data/crouse_loggerhead/table_3.csv").write_text("my numbers")
+    assert main(["copy", str(tmp_path)]) == main(["copy", str(tmp_path), "--without-solutions"]) == 0
+    assert (edited.read_text(), data.read_text()) == ("my work", "my numbers") and deleted.exists()
+
+
+def test_a_copy_without_solutions_keeps_the_exercises(tmp_path):
+    course.copy(tmp_path, solutions=False)
+    texts = [path.read_text("utf-8") for path in course.notebooks(tmp_path)]
+    assert len(texts) == 10 and not list(tmp_path.rglob(course.ANSWER_KEY))
+    assert all("<summary>Hint" in text and "<summary>Solution" not in text for text in texts)
+
+
+def test_copying_onto_a_file_gets_a_message(tmp_path, capsys):
+    (tmp_path / "taken").write_text("mine")
+    assert main(["copy", str(tmp_path / "taken")]) == 1
+    assert "taken" in capsys.readouterr().err and (tmp_path / "taken").read_text() == "mine"
+
+
+@pytest.fixture(scope="module")
+def checked(tmp_path_factory):
+    """Every notebook, run by a wheel that is installed where the checkout cannot be seen."""
+    home = tmp_path_factory.mktemp("wheel")
+
+    def run(*command, cwd=home):
+        env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    pytest.importorskip("hatchling")
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", home, cwd=ROOT)
+    run(sys.executable, "-m", "venv", "env")
+    scripts = home / "env" / ("Scripts" if os.name == "nt" else "bin")
+    run(scripts / "python", "-m", "pip", "install", "--no-deps", "--no-index", *home.glob("*.whl"))
+    # Borrow the dependencies. A folder added this way does not bring its editable installs along.
+    packages = run(scripts / "python", "-c", "import sysconfig; print(sysconfig.get_path('purelib'))")
+    (Path(packages.strip()) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    assert "bundled" in run(scripts / "python", "-c", "from turtlelib import course; print(course.source())")
+    run(scripts / "turtlelib", "copy", "class", "--without-solutions")
+    assert len(list(home.glob("class/notebooks/*.ipynb"))) == 10
+    return json.loads(run(scripts / "turtlelib", "check", "--json", cwd=home / "class"))
+
+
+def test_an_installed_wheel_runs_the_whole_course(checked):
+    assert len({row["paper"] for row in checked}) == 7
+    assert {tuple(row) for row in checked} == {
+        ("paper", "exhibit", "quantity", "printed", "computed", "status", "note")
+    }
+    assert all(row["note"] for row in checked if row["status"] != "reproduced")
+
+
+def test_the_readme_counts_are_true(checked):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    stated = {status: int(n) for status, n in re.findall(r"^\| . (\w+) \| (\d+) \|", readme, re.M)}
+    assert stated == Counter(row["status"] for row in checked)
+
+
+def test_the_findings_page_is_current(checked):
+    page = runpy.run_path(str(ROOT / "docs/findings.py"))["page"]
+    assert page(checked) == (ROOT / "docs/findings.md").read_text("utf-8"), "run `make docs`"
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", ROOT / "data/README.md", *ROOT.glob("docs/*.md")]:
+        links = re.findall(r"\]\(([^):#]+)[^):]*\)", page.read_text("utf-8"))
+        assert [link for link in links if not (page.parent / link).exists()] == [], page.name

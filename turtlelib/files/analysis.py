@@ -1,0 +1,112 @@
+"""Everything that can be said of a user's population, and the slips that it may hold."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from turtlelib.files.population import Population
+from turtlelib.models import graph
+from turtlelib.models.checks import Undefined
+from turtlelib.models.matrix import ROUNDING
+
+SINGLE = {
+    "growth_rate": "Growth rate λ (per step)",
+    "net_reproductive_rate": "Net reproductive rate R0",
+    "generation_time": "Generation time (steps)",
+    "damping_ratio": "Damping ratio",
+}
+QUANTITIES = (*SINGLE, "stable_stage", "reproductive_value", "sensitivity", "elasticity")
+
+
+def _slips(population: Population) -> Iterator[str]:
+    model = population.model
+    A, first = model.A, np.arange(len(model.A)) == 0
+
+    def names(chosen: NDArray[np.bool_]) -> str:
+        listed = [f"'{model.stages[i]}'" for i in np.flatnonzero(chosen)]
+        return ", ".join(listed[:5]) + (f" and {len(listed) - 5} more" if len(listed) > 5 else "")
+
+    excess, excess_if_turned = (M[1:].sum(axis=0) > 1 + ROUNDING for M in (A, A.T))
+    backwards = len(A) > 2 and np.diag(A, 1).all() and not np.diag(A, -1).all()
+    if not population.life_table and not excess_if_turned.any() and (excess[0] or backwards):
+        yield (
+            "The matrix looks transposed. Each column should be the stage that animals come from, with "
+            "births in the first row. Transposing leaves λ alone but swaps w with v."
+        )
+    if excess.any():
+        yield (
+            f"Survival sums to more than 1 out of {names(excess)} (up to {model.survival.max():.4g}). "
+            "Only the first row is counted as births."
+        )
+    if not population.life_table and 0 < A[0, 0] and model.survival[0] + A[0, 0] <= 1 + ROUNDING:
+        yield (
+            f"Row 1, column 1 of the matrix ({A[0, 0]:.4g}) is counted as births. If it is survival within "
+            "the first stage, R0 and the generation time are wrong; λ, w, v and the elasticities are not."
+        )
+    if not (reached := graph.downstream(A, first)).all():
+        yield f"{names(~reached)} cannot be reached from the first stage."
+    if not model.fecundity.any():
+        yield "There is no reproduction: every fecundity is 0."
+    elif not model.fecundity[0, reached].any():
+        yield "There is no reproduction in the long run: newborns never reach a stage that breeds."
+    if model.growth_rate > 0 and (period := graph.period(A)) > 1:
+        yield f"The life cycle is periodic: numbers repeat every {period} steps and never settle to w."
+    if len(set(model.stages)) < len(model.stages):
+        yield "Two stages have the same name. Each was kept as a stage of its own."
+
+
+class Analysis:
+    """`values` holds each of the model's results by name, or None with the reason in `warnings`."""
+
+    def __init__(self, population: Population) -> None:
+        self.model = population.model
+        self.warnings = [*population.notes, *_slips(population)]
+        self.values: dict[str, Any] = dict.fromkeys(QUANTITIES)
+        for name in QUANTITIES:
+            try:
+                with np.errstate(all="ignore"):
+                    value = getattr(self.model, name)
+                if np.isfinite(value).all():
+                    self.values[name] = value
+                elif name == "damping_ratio":
+                    raise Undefined("The damping ratio is infinite: the mix of stages settles at once.")
+                else:
+                    raise np.linalg.LinAlgError
+            except Undefined as reason:
+                self.warnings += [str(reason)] * (str(reason) not in self.warnings)
+            except np.linalg.LinAlgError:
+                self.warnings.append(f"The {name.replace('_', ' ')} is too extreme to compute.")
+
+    def summary(self) -> dict[str, float]:
+        """The single numbers that exist, under readable headings."""
+        return {label: self.values[name] for name, label in SINGLE.items() if self.values[name] is not None}
+
+    def by_stage(self) -> dict[str, Any]:
+        """The results that exist and have one number for each stage, under readable headings."""
+        columns = {
+            "Stable stage w": self.values["stable_stage"],
+            "Reproductive value v": self.values["reproductive_value"],
+        }
+        if self.values["elasticity"] is not None:
+            per_unit = self.values["sensitivity"] / self.model.growth_rate
+            columns["Elasticity to survival"] = (per_unit * self.model.transitions).sum(axis=0)
+            columns["Elasticity to fecundity"] = (per_unit * self.model.fecundity).sum(axis=0)
+        return {label: column for label, column in columns.items() if column is not None}
+
+    def as_dict(self) -> dict[str, Any]:
+        """The stages and results as plain lists and numbers, for JSON."""
+        return {"stages": self.model.stages} | {k: np.asarray(v).tolist() for k, v in self.values.items()}
+
+    def as_text(self) -> str:
+        """A report for the terminal."""
+        lines = [f"{label}: {self.summary().get(label, math.nan):.6g}" for label in SINGLE.values()]
+        lines = [line.replace("nan", "undefined") for line in lines]
+        columns, width = self.by_stage(), min(40, max(5, *map(len, self.model.stages)))
+        lines += ["", "  ".join([f"{'Stage':{width}}", *columns])]
+        for i, stage in enumerate(self.model.stages):
+            cells = (f"{column[i]:{len(label)}.5g}" for label, column in columns.items())
+            lines.append("  ".join([f"{stage[:width]:{width}}", *cells]))
+        return "\n".join(lines)

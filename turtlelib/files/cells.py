@@ -1,0 +1,58 @@
+"""A file's cells, each knowing where it came from, so that a message can point at it."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+MOST_STAGES, MOST_BYTES = 500, 10_000_000
+MOST_ROWS = MOST_COLUMNS = MOST_STAGES + 100  # room for titles, labels and notes
+_UNSEEN = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
+)
+TOTAL = re.compile(r"(grand |column )?(total|sum|mean|average)s?:?", re.IGNORECASE)
+
+
+class FileError(ValueError):
+    """A file cannot be read as a population. The message says where, and why."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [str(self)]  # what a notebook shows in place of a traceback
+
+
+class Cell(NamedTuple):
+    """Row and column count from 1. `value` is set if a spreadsheet stored the cell as a number."""
+
+    row: int
+    column: int
+    text: str
+    value: float | None = None
+
+    def error(self, cause: str) -> FileError:
+        """An error about this cell."""
+        return FileError(f"Row {self.row}, column {self.column}: {cause}")
+
+    @property
+    def quoted(self) -> str:
+        """The cell's text, short enough for a message."""
+        return f"'{self.text[:40]}…'" if len(self.text) > 40 else f"'{self.text}'"
+
+
+Row = list[Cell]
+
+
+def at(row: Row, index: int) -> Cell:
+    """A row's cell; an empty one if the row stops short of it."""
+    return row[index] if index < len(row) else Cell(row[0].row, index + 1, "")
+
+
+def tidy(text: str) -> str:
+    """One line of text, without control characters or the quote that marks a formula as text."""
+    text = " ".join(text.split())
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _UNSEEN.sub("", text)).strip()
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
+
+
+def too_large(what: str) -> FileError:
+    """The error for a table past the limit."""
+    return FileError(f"The table has too many {what}. The limit is {MOST_STAGES} stages.")

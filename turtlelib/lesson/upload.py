@@ -1,0 +1,57 @@
+"""A button that brings a student's file into the notebook's folder."""
+
+import itertools
+import re
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as widgets
+
+from turtlelib import course
+from turtlelib.files import FileError, read_population
+from turtlelib.files.cells import MOST_BYTES
+from turtlelib.lesson.explorer import WIDGET_VIEW
+from turtlelib.lesson.tables import escape
+
+
+class Upload:
+    """Keeps each uploaded file in `folder`, so that it outlasts a re-run. It never overwrites one."""
+
+    def __init__(self, folder: str | Path = "uploads") -> None:
+        self.folder = Path(folder)
+        self.button = widgets.FileUpload(description="Upload a file", layout={"width": "auto"})
+        self.message = widgets.HTML()
+        self.button.observe(self._arrived, "value")
+        self.panel = widgets.VBox([widgets.HBox([self.button]), self.message])
+
+    @property
+    def latest(self) -> Path | None:
+        """The newest file in the folder, if there is one."""
+        files = [path for path in self.folder.glob("[!.]*") if path.is_file()]
+        return max(files, key=lambda path: path.stat().st_mtime_ns, default=None)
+
+    def keep(self, name: str, content: bytes) -> Path:
+        """Save a file under its own name, made safe, or under a numbered one if that is taken."""
+        if len(content) > MOST_BYTES:
+            raise FileError("The file is over the limit of 10 MB.")
+        safe = Path(re.sub(r"[^\w.-]", "_", name)[-60:].lstrip(".") or "upload")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        paths = (
+            self.folder / (f"{safe.stem}-{n}{safe.suffix}" if n > 1 else safe) for n in itertools.count(1)
+        )
+        return next(path for path in paths if course.write_new(path, content))
+
+    def _arrived(self, change: Any) -> None:
+        for file in change["new"]:
+            try:
+                path = self.keep(file["name"], bytes(file["content"]))
+                model = read_population(path).model
+                text = f"✓ Saved as {path.as_posix()}: {len(model.A)} stages, λ = {model.growth_rate:.4f}. "
+                text += "Now choose Run ▸ Run All Cells."
+            except (FileError, OSError) as error:
+                text = f"✗ {error}"
+            self.message.value = escape(text)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        view = self.panel._repr_mimebundle_()[WIDGET_VIEW]
+        return {"text/plain": "(Run this cell to get the upload button.)", WIDGET_VIEW: view}
