@@ -1,11 +1,14 @@
+import io
 import threading
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from turtlelib import MatrixModel
 from turtlelib.lesson import Explorer, Impossible, Plot, bars, figure, life_cycle, slider, table
 from turtlelib.lesson.frame import Frame
+from turtlelib.lesson.picture import quick_png
 
 HOSTILE = ["<b>bold</b>", r"$\nonsense{$", "=1+1", "_hidden"]
 
@@ -101,3 +104,8 @@ def test_users_text_stays_text():
     plot = Plot(*HOSTILE[:3]).lines([0, 1], np.eye(2, 4), HOSTILE)
     assert figure("Names.", plot, bars(HOSTILE, [1, 2, 3, 4], "x")).image.getbbox()
     assert HOSTILE[1] in life_cycle(MatrixModel(np.full((4, 4), 0.2), HOSTILE)).alt
+
+
+def test_the_quick_png_holds_the_same_pixels(rng):
+    pixels = rng.integers(0, 256, (7, 11, 3), dtype=np.uint8)
+    assert np.array_equal(Image.open(io.BytesIO(quick_png(Image.fromarray(pixels)))), pixels)

@@ -33,3 +33,11 @@ def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(turtlelib.__path__, "turtlelib.")]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]
     assert sum(r.attempted for r in results) > 0 and sum(r.failed for r in results) == 0
+
+
+def test_examples_in_the_docs_run():
+    pages = [path.read_text("utf-8") for path in ROOT.glob("docs/*.md")]
+    examples = [code for page in pages for code in re.findall(r"```python\n(.*?)```", page, re.S)]
+    assert examples
+    for code in examples:
+        exec(code, {})

@@ -32,6 +32,11 @@ class Control:
         elif value not in self.options:
             raise ValueError(f"'{self.label}' offers {list(self.options)}, not {value!r}.")
 
+    def settle(self, value: Any) -> Any:
+        """A widget's value, without the rounding error that the browser adds to the starting one."""
+        at_start = self.kind == "slider" and math.isclose(value, self.value, rel_tol=1e-12, abs_tol=1e-14)
+        return self.value if at_start else value
+
     def widget(self, stops: Sequence[Any]) -> Any:
         """A new widget that can rest exactly on its start and on each of `stops`."""
         # Widgets typeset their labels, so a user's $ and \\( must not look like mathematics.

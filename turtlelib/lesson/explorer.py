@@ -13,7 +13,7 @@ from traitlets import Unicode
 
 from turtlelib.lesson import render, style
 from turtlelib.lesson.controls import Control
-from turtlelib.lesson.picture import Picture, png, with_caption
+from turtlelib.lesson.picture import Picture, quick_png, with_caption
 from turtlelib.lesson.plot import Plot
 from turtlelib.lesson.tables import Html, escape
 from turtlelib.models.checks import Undefined
@@ -28,12 +28,12 @@ CSS = f"""<style>
 .turtle-panel .widget-button {{ width: auto; }}
 .turtle-panel .turtle-controls {{ display: grid; gap: 0 14px; overflow: visible;
   grid-template-columns: repeat(auto-fill, minmax(380px, 1fr)); }}
-.turtle-controls > .jupyter-widgets {{ width: auto; height: auto; min-height: 30px; align-items: center; }}
-.turtle-controls > .jupyter-widgets > .widget-label {{ width: 185px; height: auto;
+.turtle-panel .turtle-controls > * {{ width: auto; height: auto; min-height: 30px; align-items: center; }}
+.turtle-panel .turtle-controls > * > .widget-label {{ width: 185px; height: auto;
   white-space: normal; overflow-wrap: anywhere; line-height: 1.15; }}
 .turtle-controls .widget-readout {{ min-width: 58px; }}
 .turtle-controls .slider-container {{ margin-right: 4px; }}
-.turtle-controls > .widget-checkbox > .widget-label {{ display: none; }}
+.turtle-panel .turtle-controls > .widget-checkbox > .widget-label {{ display: none; }}
 .turtle-controls .widget-label-basic {{ white-space: normal; line-height: 1.15; }}
 .turtle-panel .widget-image {{ width: 100%; margin: 2px 0; }}
 .turtle-panel .turtle-stale {{ opacity: 0.25; }}
@@ -113,9 +113,10 @@ class Explorer:
         for label, preset in {"Reset": {}, **presets}.items():
             self.buttons[label] = widgets.Button(description=label, icon="" if preset else "undo")
             self.buttons[label].on_click(lambda _, to=preset: self._move({**self.start, **to}))
-        self.image = _Image(value=png(render.draw(self._first.plots), 1), tooltip=alt)
+        self.image = _Image(value=quick_png(render.draw(self._first.plots)), tooltip=alt)
         self.readout = widgets.HTML(self._first.markup())
-        caption = f'<div class="turtle-caption">{escape(alt)} Grey marks where you started.</div>'
+        key = "" if self._first.plots[0].scale else " Grey marks where you started."
+        caption = f'<div class="turtle-caption">{escape(alt)}{key}</div>'
         self.panel = widgets.VBox(
             [
                 widgets.Box(list(self.buttons.values()), _dom_classes=["turtle-buttons"]),
@@ -136,7 +137,7 @@ class Explorer:
     @property
     def values(self) -> dict[str, Any]:
         """Where the controls stand."""
-        return {name: widget.value for name, widget in self.widgets.items()}
+        return {name: self.controls[name].settle(widget.value) for name, widget in self.widgets.items()}
 
     def set(self, **values: Any) -> None:
         """Move controls from code. An error in the function is raised as well as shown."""
@@ -164,7 +165,7 @@ class Explorer:
         self.view = self.error = None
         try:
             view = View.of(self.function(**values))
-            self.image.value = png(render.draw(view.plots, self._first.plots), 1)
+            self.image.value = quick_png(render.draw(view.plots, self._first.plots))
             self.view, markup = view, view.markup()
         except (Impossible, Undefined) as reason:
             markup = f'<div class="turtle-readout">{escape(str(reason))}</div>'

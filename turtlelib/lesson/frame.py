@@ -58,8 +58,8 @@ class Scale:
 
 
 def _tick(value: float) -> str:
-    if value == 0 or 1e-4 <= abs(value) < 1e8:
-        return f"{value:,.8g}".replace("-", "−")
+    if value == 0 or 1e-4 <= abs(value) < 1e9:
+        return f"{value:,.9g}".replace("-", "−")
     digits, power = f"{value:.2e}".split("e")
     factor = "" if float(digits) == 1 else f"{float(digits):g}×"
     return f"{factor}10{str(int(power)).translate(_SUPERSCRIPT)}"
@@ -146,7 +146,7 @@ def appearance(look: Look) -> dict[str, Any]:
         "linestyle": look.dashes,
         "linewidth": 1.9 if look.kind == "line" else 0.9,
         "marker": look.marker,
-        "markersize": 4.5 if look.kind == "line" else 6,
+        "markersize": 4.5 if look.kind == "line" else 7,
         "markeredgecolor": "white",
         "markeredgewidth": 0.4,
     }

@@ -2,10 +2,13 @@
 
 import base64
 import io
+import struct
 import textwrap
+import zlib
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
@@ -13,11 +16,21 @@ from turtlelib.lesson import render, style
 from turtlelib.lesson.plot import Plot
 
 
-def png(image: Image.Image, effort: int = 6) -> bytes:
-    """Encode an image; `effort` runs from 1 (quick) to 9 (small)."""
+def png(image: Image.Image) -> bytes:
+    """Encode an image compactly, to be saved."""
     buffer = io.BytesIO()
-    image.save(buffer, "png", compress_level=effort)
+    image.save(buffer, "png")
     return buffer.getvalue()
+
+
+def quick_png(image: Image.Image) -> bytes:
+    """Encode an RGB image for a moving slider. Pillow spends most of its time choosing row filters."""
+    rows = np.zeros((image.height, 1 + 3 * image.width), dtype=np.uint8)  # each begins with filter 0
+    rows[:, 1:] = np.asarray(image).reshape(image.height, -1)
+    header = b"IHDR" + struct.pack(">IIBBBBB", image.width, image.height, 8, 2, 0, 0, 0)
+    chunks = (header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND")
+    framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 def with_caption(image: Image.Image, caption: str) -> Image.Image:

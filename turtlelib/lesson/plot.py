@@ -132,7 +132,8 @@ def bars(
     """Horizontal bars from `base`, a row for each name. A mapping gives several bars a row."""
     plot = Plot(x_label, "", title, x_range, log_x=log)
     plot.rows = tuple(str(name) for name in names)
-    plot.y_range = (len(plot.rows) - 0.4, -0.6)
+    margin = max(0, 3 - len(plot.rows)) / 2  # keeps a lone bar slim
+    plot.y_range = (len(plot.rows) - 0.4 + margin, -0.6 - margin)
     series = values if isinstance(values, Mapping) else {"": values}
     thickness = 0.76 / len(series)
     for n, (label, lengths) in enumerate(series.items()):

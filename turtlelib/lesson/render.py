@@ -9,6 +9,8 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from PIL import Image
 
@@ -34,7 +36,10 @@ def _artist(mark: Mark, axes: Frame, box: Bbox, faded: bool) -> Artist:
         look = {"facecolor": "none", "edgecolor": "#888888", "linewidth": 1}
     elif mark.colours:
         look["facecolor"] = mark.colours
-    return PolyCollection(list(np.stack([x, y], axis=-1)), **look)
+    polygons = np.stack([x, y], axis=-1)
+    if look.get("hatch"):  # as one path, or the pattern is drawn afresh for every bar
+        return PathPatch(Path.make_compound_path_from_polys(polygons), **look)
+    return PolyCollection(list(polygons), **look)
 
 
 def _moved(old: Mark, new: Mark) -> bool:
