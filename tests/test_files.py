@@ -171,7 +171,7 @@ WRONG = [
     (CSV.replace("0.7", "NA"), "Row 3, column 2: .*not a number"),
     (CSV.replace("0.7", "0,7"), "Row 3, column 5: .*decimal comma"),
     (CSV.replace(",3,", ",0.5,"), "Row 3, column 3: duration"),
-    (CSV.replace(",20,", ",20+,"), "Row 4, column 3: .*Write inf"),
+    (CSV.replace(",20,", ",20+,"), "Row 4, column 3: .*inf for the rest"),
     (CSV.replace("1.25", "-1"), "Row 3, column 4: .*negative"),
     (CSV.replace("1.25", ""), "Row 3, column 4: fecundity is empty"),
     (CSV + "old,n/a,n/a,n/a", "Row 5, column 2"),
@@ -179,6 +179,10 @@ WRONG = [
     (CSV.replace("duration", "duration (months)"), "column 3: .*one time step"),
     (CSV.replace("survival", "survival (%)"), "Are they proportions"),
     (TABLE.assign(**{"survival 2": 0.5}).to_csv(), "could be survival"),
+    (CSV.replace("survival", "survivorship (lx)"), "column 2: .*from birth"),
+    ("age,lx,mx\n0,1,0\n1,0.3,4", "column 2: .*from birth"),
+    (CSV.replace("survival", "survival (whole stage)"), "d-th root"),
+    ("stage,P,G,duration,F\na,0.1,0.2,3,4", "matrix entries"),
     (",".join(HEADER), "no stages"),
     ("0;1,250\n1;0", "Row 1, column 2: .*ambiguous"),
     ("0;1.250\n0,5;0.5", "Row 1, column 2: .*ambiguous"),
@@ -250,6 +254,21 @@ def test_damaged_files_never_raise_anything_else(read, rng):
 )
 def test_modelling_slips_are_warned_of(read, entries, warning):
     assert any(warning in text for text in Analysis(read(str(np.array(entries)))).warnings)
+
+
+@pytest.mark.parametrize(
+    "content, warning",
+    [
+        (TABLE[::-1].to_csv(index=False), "youngest first"),
+        (TABLE.assign(survival=[1, 0.3, 0.1]).to_csv(), "survivorship"),
+        (CSV.replace(",20,", ",1,"), "0.8 is not used"),
+        (CSV.replace("duration", "length"), "'length' was read as duration"),
+        (CSV.replace("fecundity", "fecundity,notes").replace("1.25", "1,25"), "Row 3, column 5"),
+    ],
+    ids=lambda text: text[:14],
+)
+def test_doubtful_life_tables_are_warned_of(read, content, warning):
+    assert any(warning in text for text in Analysis(read(content)).warnings)
 
 
 def test_sound_models_get_no_warning(read):

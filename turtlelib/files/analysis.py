@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from turtlelib.files.life_table import LifeTable
 from turtlelib.files.population import Population
 from turtlelib.models import graph
 from turtlelib.models.checks import Undefined
@@ -21,6 +22,19 @@ SINGLE = {
 QUANTITIES = (*SINGLE, "stable_stage", "reproductive_value", "sensitivity", "elasticity")
 
 
+def _life_table_slips(table: LifeTable) -> Iterator[str]:
+    survival, duration, fecundity, stages = table
+    if fecundity[0] > 0 and fecundity[-1] == 0:
+        yield "The first stage breeds and the last does not. Are the stages listed youngest first?"
+    if len(survival) > 2 and survival[0] == 1 and (np.diff(survival) < 0).all():
+        yield "Survival starts at 1 and only falls, like survivorship from birth. It should be per time step."
+    if duration[-1] == 1 and survival[-1] > 0:
+        yield (
+            f"All of '{stages[-1]}' die after 1 step, so their survival of {survival[-1]:g} is not used. "
+            "If they live on, give a duration of inf."
+        )
+
+
 def _slips(population: Population) -> Iterator[str]:
     model = population.model
     A, first = model.A, np.arange(len(model.A)) == 0
@@ -29,6 +43,8 @@ def _slips(population: Population) -> Iterator[str]:
         listed = [f"'{model.stages[i]}'" for i in np.flatnonzero(chosen)]
         return ", ".join(listed[:5]) + (f" and {len(listed) - 5} more" if len(listed) > 5 else "")
 
+    if population.life_table:
+        yield from _life_table_slips(population.life_table)
     excess, excess_if_turned = (M[1:].sum(axis=0) > 1 + ROUNDING for M in (A, A.T))
     backwards = len(A) > 2 and np.diag(A, 1).all() and not np.diag(A, -1).all()
     if not population.life_table and not excess_if_turned.any() and (excess[0] or backwards):

@@ -60,7 +60,8 @@ def _from_workbook(content: bytes, decimal: str | None, sheet: str | None) -> Po
     if not found:
         raise FileError(" ".join(list(errors.values())[:3]) or "The workbook is empty.")
     ((name, population),) = found.items()
-    population.notes.extend(f"Only sheet '{name}' was read. {error}" for error in list(errors.values())[:3])
+    if errors:
+        population.notes.append(f"Only sheet '{name}' was read. The `sheet` option picks another.")
     return population
 
 

@@ -136,7 +136,7 @@ def _table(results: Sequence[Result], defer: bool) -> str:
     notes: list[str] = []
     rows = []
     for r in results:
-        note = "A small slip: see the table at the end." if defer and r.minor else r.note
+        note = "A small difference: see the table at the end." if defer and r.minor else r.note
         if note and note not in notes:
             notes.append(note)
         symbol, colour = STATUSES[r.status]
