@@ -70,14 +70,13 @@ def sliders(moves=12):
                 with browser.notebook(chromium, url, path.name) as page:
                     browser.run_all(page, count_explorers(path))
                     page.locator(".widget-interact img").wait_for()
-                    baseline = np.median(page.locator(".widget-interact").evaluate(MOVES, moves))
-                    theirs.append(baseline)
-                    yield f"{path.stem}: interact takes {baseline:.0f} ms"
+                    yield path.stem
                     for panel in page.locator(".turtle-panel").all():
                         label = panel.locator(".turtle-caption").text_content()[:60]
                         ours.append(np.median(panel.evaluate(MOVES, moves)))
-                        ratios[f"{path.stem[:2]}, {label}"] = ours[-1] / baseline
-                        yield f"  {ours[-1]:4.0f} ms  {ours[-1] / baseline:.2f}  {label}"
+                        theirs.append(np.median(page.locator(".widget-interact").evaluate(MOVES, 5)))
+                        ratio = ratios[f"{path.stem[:2]}, {label}"] = ours[-1] / theirs[-1]
+                        yield f"  {ours[-1]:4.0f} ms against {theirs[-1]:4.0f}: {ratio:.2f}  {label}"
     worst = max(ratios, key=ratios.get)
     yield f"{len(ours)} explorers: median {np.median(ours):.0f} ms against {np.median(theirs):.0f} ms"
     yield f"median ratio {np.median(list(ratios.values())):.2f} (target 0.4, then 0.2)"

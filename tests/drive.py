@@ -1,6 +1,8 @@
 """Runs inside a notebook's kernel, after its last cell: works every slider and every exercise."""
 
+import base64
 import gc
+import io
 import json
 import re
 import sys
@@ -9,6 +11,7 @@ import warnings
 import numpy as np
 import psutil
 from matplotlib.text import Text
+from PIL import Image
 
 from turtlelib.lesson import Explorer, frame, render
 
@@ -30,6 +33,10 @@ def clipped(axes):
         if a.get_window_extent(surface).overlaps(b.get_window_extent(surface)):
             found.append(a.get_text())
     return found
+
+
+def size(data_url):
+    return Image.open(io.BytesIO(base64.b64decode(data_url.split(b",")[1]))).size
 
 
 def numbers(view):
@@ -66,7 +73,7 @@ def faults(explorer):
             continue
         if re.search(r"\b(nan|inf)\b", explorer.view.readout):
             yield f"{setting} reads {explorer.view.readout!r}"
-        if bytes(explorer.image.value)[16:24] != picture[16:24]:
+        if size(explorer.image.value) != size(picture):
             yield f"{setting} changes the picture's size"
         for plot in explorer.view.plots:
             for mark in plot.marks:

@@ -1,5 +1,6 @@
 """The slider panel that every lesson uses."""
 
+import base64
 import html
 import threading
 import traceback
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 
 import ipywidgets as widgets
 from IPython.display import display
+from PIL.Image import Image
 from traitlets import Unicode
 
 from turtlelib.lesson import render, style
@@ -54,6 +56,10 @@ class _Image(widgets.Image):  # type: ignore[misc]
     """
 
     description = Unicode("").tag(sync=True)
+
+    def show(self, image: Image) -> None:
+        """Send a picture as a data URL, which a browser loads sooner than it does raw bytes."""
+        self.value = b"data:image/png;base64," + base64.b64encode(quick_png(image))
 
 
 @dataclass(frozen=True)
@@ -108,12 +114,14 @@ class Explorer:
             for name, control in controls.items()
         }
         for widget in self.widgets.values():
+            widget._value_metadata = {"echo_update": False}  # one message fewer before each picture
             widget.observe(lambda _: self._refresh(), "value")
         self.buttons = {}
         for label, preset in {"Reset": {}, **presets}.items():
             self.buttons[label] = widgets.Button(description=label, icon="" if preset else "undo")
             self.buttons[label].on_click(lambda _, to=preset: self._move({**self.start, **to}))
-        self.image = _Image(value=quick_png(render.draw(self._first.plots)), tooltip=alt)
+        self.image = _Image(format="url", tooltip=alt)
+        self.image.show(render.draw(self._first.plots))
         self.readout = widgets.HTML(self._first.markup())
         key = "" if self._first.plots[0].scale else " Grey marks where you started."
         caption = f'<div class="turtle-caption">{escape(alt)}{key}</div>'
@@ -165,7 +173,7 @@ class Explorer:
         self.view = self.error = None
         try:
             view = View.of(self.function(**values))
-            self.image.value = quick_png(render.draw(view.plots, self._first.plots))
+            self.image.show(render.draw(view.plots, self._first.plots))
             self.view, markup = view, view.markup()
         except (Impossible, Undefined) as reason:
             markup = f'<div class="turtle-readout">{escape(str(reason))}</div>'
