@@ -24,6 +24,17 @@ def baseline(rate=1.0):
     plt.show()
 """
 
+# The least that a move can take: a round trip to the kernel, with nothing to work out or draw.
+FLOOR = """
+from PIL import Image
+from turtlelib.lesson.explorer import _Image
+
+slider, image = ipywidgets.IntSlider(50), _Image(format="url", width=870)
+slider._value_metadata = {"echo_update": False}
+slider.observe(lambda move: image.show(Image.new("RGB", (9, 3), move.new)), "value")
+ipywidgets.VBox([slider, image], _dom_classes=["floor"])
+"""
+
 # Nudges each slider in turn, as in a drag. A move ends when its picture has loaded and a frame begins.
 MOVES = """async (panel, moves) => {
     panel.scrollIntoView({block: 'center'});
@@ -57,27 +68,30 @@ def notebooks():
 
 
 def sliders(moves=12):
-    ratios, ours, theirs = {}, [], []
+    ratios, ours, theirs, floor = {}, [], [], []
     with tempfile.TemporaryDirectory() as name:
         home = Path(name)
         course.copy(home / "course")
         for path in course.notebooks(home / "course"):
             content = nbformat.read(path, as_version=4)
-            content.cells.append(nbformat.v4.new_code_cell(INTERACT))
+            content.cells += map(nbformat.v4.new_code_cell, (INTERACT, FLOOR))
             nbformat.write(content, path)
         with browser.serve(home / "course", home) as url, browser.chromium() as chromium:
             for path in NOTEBOOKS:
                 with browser.notebook(chromium, url, path.name) as page:
                     browser.run_all(page, count_explorers(path))
                     page.locator(".widget-interact img").wait_for()
+                    page.locator(".floor .noUi-target").wait_for()
                     yield path.stem
                     for panel in page.locator(".turtle-panel").all():
                         label = panel.locator(".turtle-caption").text_content()[:60]
                         ours.append(np.median(panel.evaluate(MOVES, moves)))
                         theirs.append(np.median(page.locator(".widget-interact").evaluate(MOVES, 5)))
+                        floor.append(np.median(page.locator(".floor").evaluate(MOVES, 5)) / theirs[-1])
                         ratio = ratios[f"{path.stem[:2]}, {label}"] = ours[-1] / theirs[-1]
                         yield f"  {ours[-1]:4.0f} ms against {theirs[-1]:4.0f}: {ratio:.2f}  {label}"
     worst = max(ratios, key=ratios.get)
     yield f"{len(ours)} explorers: median {np.median(ours):.0f} ms against {np.median(theirs):.0f} ms"
     yield f"median ratio {np.median(list(ratios.values())):.2f} (target 0.4, then 0.2)"
     yield f"slowest {ratios[worst]:.2f} (target 1): {worst}"
+    yield f"a slider with no work to do: median ratio {np.median(floor):.2f}"
