@@ -36,7 +36,7 @@ def clipped(axes):
 
 
 def size(data_url):
-    return Image.open(io.BytesIO(base64.b64decode(data_url.split(b",")[1]))).size
+    return Image.open(io.BytesIO(base64.b64decode(bytes(data_url).split(b",")[1]))).size
 
 
 def numbers(view):
