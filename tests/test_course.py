@@ -35,6 +35,14 @@ def test_a_copy_without_solutions_keeps_the_exercises(tmp_path):
     assert all("<summary>Hint" in text and "<summary>Solution" not in text for text in texts)
 
 
+def test_a_copy_without_solutions_gains_none_when_a_student_refills_it(tmp_path):
+    course.copy(tmp_path, solutions=False)
+    lost = course.notebooks(tmp_path)[4]
+    lost.unlink()
+    assert course.copy(tmp_path)[0] == [lost]
+    assert "<summary>Solution" not in lost.read_text("utf-8")
+
+
 def test_copying_onto_a_file_gets_a_message(tmp_path, capsys):
     (tmp_path / "taken").write_text("mine")
     assert main(["copy", str(tmp_path / "taken")]) == 1

@@ -48,8 +48,16 @@ def _files(solutions: bool) -> Iterator[tuple[Path, bytes]]:
             yield name, path.read_bytes()
 
 
+def _is_assignment(folder: Path) -> bool:
+    return any(folder.glob("data/*/printed.csv")) and not any(folder.glob(f"data/*/{ANSWER_KEY}"))
+
+
 def copy(target: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
-    """Copy the course into `target`. Return the files written, and those kept as they were."""
+    """Copy the course into `target`. Return the files written, and those kept as they were.
+
+    A copy that was made without solutions stays so.
+    """
+    solutions = solutions and not _is_assignment(target)
     written: list[Path] = []
     kept: list[Path] = []
     for name, content in _files(solutions):
