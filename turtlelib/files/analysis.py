@@ -1,7 +1,7 @@
 """Everything that can be said of a user's population, and the slips that it may hold."""
 
-import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from turtlelib.files.life_table import LifeTable
 from turtlelib.files.population import Population
 from turtlelib.models import graph
 from turtlelib.models.checks import Undefined
-from turtlelib.models.matrix import ROUNDING
+from turtlelib.models.matrix import ROUNDING, MatrixModel
 
 SINGLE = {
     "growth_rate": "Growth rate λ (per step)",
@@ -74,6 +74,17 @@ def _slips(population: Population) -> Iterator[str]:
         yield "Two stages have the same name. Each was kept as a stage of its own."
 
 
+def _finite(model: MatrixModel, name: str) -> Any:
+    """One of the model's results. Raises `Undefined` if it has none that is finite."""
+    with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        value = getattr(model, name)
+        if np.isfinite(value).all():
+            return value
+        if name == "damping_ratio":
+            raise Undefined("The damping ratio is infinite: the mix of stages settles at once.")
+    raise Undefined(f"The {name.replace('_', ' ')} is too extreme to compute.")
+
+
 class Analysis:
     """`values` holds each of the model's results by name, or None with the reason in `warnings`."""
 
@@ -83,18 +94,10 @@ class Analysis:
         self.values: dict[str, Any] = dict.fromkeys(QUANTITIES)
         for name in QUANTITIES:
             try:
-                with np.errstate(all="ignore"):
-                    value = getattr(self.model, name)
-                if np.isfinite(value).all():
-                    self.values[name] = value
-                elif name == "damping_ratio":
-                    raise Undefined("The damping ratio is infinite: the mix of stages settles at once.")
-                else:
-                    raise np.linalg.LinAlgError
+                self.values[name] = _finite(self.model, name)
             except Undefined as reason:
-                self.warnings += [str(reason)] * (str(reason) not in self.warnings)
-            except np.linalg.LinAlgError:
-                self.warnings.append(f"The {name.replace('_', ' ')} is too extreme to compute.")
+                if str(reason) not in self.warnings:
+                    self.warnings.append(str(reason))
 
     def summary(self) -> dict[str, float]:
         """The single numbers that exist, under readable headings."""
@@ -118,8 +121,8 @@ class Analysis:
 
     def as_text(self) -> str:
         """A report for the terminal."""
-        lines = [f"{label}: {self.summary().get(label, math.nan):.6g}" for label in SINGLE.values()]
-        lines = [line.replace("nan", "undefined") for line in lines]
+        known = {label: f"{value:.6g}" for label, value in self.summary().items()}
+        lines = [f"{label}: {known.get(label, 'undefined')}" for label in SINGLE.values()]
         columns, width = self.by_stage(), min(40, max(5, *map(len, self.model.stages)))
         lines += ["", "  ".join([f"{'Stage':{width}}", *columns])]
         for i, stage in enumerate(self.model.stages):

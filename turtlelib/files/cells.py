@@ -53,6 +53,17 @@ def tidy(text: str) -> str:
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
 
+def counts_up(cells: Row) -> bool:
+    """Whether cells read 0, 1, 2… or 1, 2, 3…, as the labels that pandas and R add do."""
+    return [cell.text for cell in cells] in ([str(i + k) for i in range(len(cells))] for k in (0, 1))
+
+
+def check_size(content: bytes) -> None:
+    """Refuse a file past the limit."""
+    if len(content) > MOST_BYTES:
+        raise FileError("The file is over the limit of 10 MB.")
+
+
 def too_large(what: str) -> FileError:
     """The error for a table past the limit."""
     return FileError(f"The table has too many {what}. The limit is {MOST_STAGES} stages.")

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from turtlelib.files.cells import MOST_STAGES, TOTAL, Cell, Row, at, too_large
+from turtlelib.files.cells import MOST_STAGES, TOTAL, Cell, Row, at, counts_up, too_large
 from turtlelib.files.headings import find_roles, is_header, is_units, rate_columns, role_of
 from turtlelib.files.numbers import Numbers, is_number
 
@@ -62,7 +62,7 @@ def _stage_rows(header: Row, below: list[Row], notes: list[str]) -> tuple[Row, l
     if len(body) > MOST_STAGES:
         raise too_large("stages")
     if all(len(row) == len(header) + 1 and row[-1].text and row[0].text for row in body):
-        index = [row[0].text for row in body] in ([str(i + k) for i in range(len(body))] for k in (0, 1))
+        index = counts_up([row[0] for row in body])
         if index or ("stage" not in find_roles(header) and not any(is_number(row[0]) for row in body)):
             header = [Cell(header[0].row, 0, ""), *header]  # R and pandas give row names no heading
     for row in body:

@@ -2,15 +2,14 @@
 
 import re
 
-from turtlelib.files.cells import MOST_STAGES, TOTAL, FileError, Row, at, too_large
+from turtlelib.files.cells import MOST_STAGES, TOTAL, FileError, Row, at, counts_up, too_large
 from turtlelib.files.numbers import BLANKS, Numbers, is_number
 
 AUTOMATIC = r"\[,?\d+,?\]|(V|X|col|column|unnamed:) ?\d+"  # labels that R, pandas and Excel make up
 
 
-def _counts_up(cells: Row) -> bool:
-    texts = [cell.text for cell in cells]
-    return len(texts) > 1 and texts in ([str(i + k) for i in range(len(texts))] for k in (0, 1))
+def _numbered(cells: Row) -> bool:
+    return len(cells) > 1 and counts_up(cells)  # a lone 0 or 1 is an entry
 
 
 def _block(rows: list[Row], notes: list[str]) -> tuple[Row, list[Row]]:
@@ -69,7 +68,7 @@ def find(
     above, body = _trim(*_block(rows, notes), notes)
     top, side = body[0], [row[0] for row in body[1:]]
     cornered = not is_number(top[0]) and len(side) > 1 and [c.text for c in top[1:]] == [c.text for c in side]
-    numbered = _counts_up(top[not is_number(top[0]) :])
+    numbered = _numbered(top[not is_number(top[0]) :])
     if cornered or (numbered and (not top[0].text or len(body) > sum(map(is_number, top)))):
         above, body = top, body[1:]  # a header of numbers, such as ages or pandas' 0, 1, 2
     if not body:
@@ -78,7 +77,7 @@ def find(
     worded = sum(cell.text not in BLANKS and not is_number(cell) for cell in side)
     spare = len(body[0]) == len(body) + 1
     labelled = 2 * worded > len(side) or cornered
-    labelled = labelled or (spare and (worded > 1 or (_counts_up(side) and (bool(above) or len(side) > 2))))
+    labelled = labelled or (spare and (worded > 1 or (_numbered(side) and (bool(above) or len(side) > 2))))
     body = [row[labelled:] for row in body]
 
     size = len(body)
@@ -107,7 +106,7 @@ def find(
     if keys != heading_keys and len(set(keys)) == size and set(keys) == set(heading_keys):
         entries = [[row[heading_keys.index(key)] for key in keys] for row in entries]
         notes.append("The columns were put in the same order as the rows, by their labels.")
-    for labels in (names if not _counts_up(side) else [], headings if not _counts_up(above[-size:]) else []):
+    for labels in (names if not _numbered(side) else [], headings if not _numbered(above[-size:]) else []):
         if labels and not all(re.fullmatch(AUTOMATIC, label, re.IGNORECASE) for label in labels):
             return entries, [label or f"stage {i}" for i, label in enumerate(labels, 1)]
     return entries, None

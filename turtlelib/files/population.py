@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from turtlelib.files import life_table, matrix, text, workbook
-from turtlelib.files.cells import MOST_BYTES, FileError, Row
+from turtlelib.files.cells import MOST_BYTES, FileError, Row, check_size
 from turtlelib.files.life_table import LifeTable
 from turtlelib.models.checks import Array, ModelWarning
 from turtlelib.models.matrix import MatrixModel
@@ -80,8 +80,7 @@ def read_population(
             content = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise FileError(f"Cannot open '{path}': {error.strerror}.") from None
-    if len(content) > MOST_BYTES:
-        raise FileError("The file is over the limit of 10 MB.")
+    check_size(content)
     if content.startswith(b"PK\x03\x04"):
         return _from_workbook(content, decimal, sheet)
     if content.startswith(b"\xd0\xcf\x11\xe0"):

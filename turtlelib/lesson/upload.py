@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from turtlelib import course
 from turtlelib.files import FileError, read_population
-from turtlelib.files.cells import MOST_BYTES
+from turtlelib.files.cells import check_size
 from turtlelib.lesson.explorer import WIDGET_VIEW
 from turtlelib.lesson.tables import escape
 
@@ -32,8 +32,7 @@ class Upload:
 
     def keep(self, name: str, content: bytes) -> Path:
         """Save a file under its own name, made safe, or under a numbered one if that is taken."""
-        if len(content) > MOST_BYTES:
-            raise FileError("The file is over the limit of 10 MB.")
+        check_size(content)
         safe = Path(re.sub(r"[^\w.-]", "_", name)[-60:].lstrip(".") or "upload")
         self.folder.mkdir(parents=True, exist_ok=True)
         paths = (
