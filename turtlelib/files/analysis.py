@@ -110,9 +110,9 @@ class Analysis:
             "Reproductive value v": self.values["reproductive_value"],
         }
         if self.values["elasticity"] is not None:
-            per_unit = self.values["sensitivity"] / self.model.growth_rate
-            columns["Elasticity to survival"] = (per_unit * self.model.transitions).sum(axis=0)
-            columns["Elasticity to fecundity"] = (per_unit * self.model.fecundity).sum(axis=0)
+            for name, part in {"survival": self.model.transitions, "fecundity": self.model.fecundity}.items():
+                change = (self.values["sensitivity"] * part).sum(axis=0)
+                columns[f"Elasticity to {name}"] = change / self.model.growth_rate
         return {label: column for label, column in columns.items() if column is not None}
 
     def as_dict(self) -> dict[str, Any]:
