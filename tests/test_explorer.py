@@ -2,6 +2,7 @@ import io
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
@@ -104,6 +105,13 @@ def test_users_text_stays_text():
     plot = Plot(*HOSTILE[:3]).lines([0, 1], np.eye(2, 4), HOSTILE)
     assert figure("Names.", plot, bars(HOSTILE, [1, 2, 3, 4], "x")).image.getbbox()
     assert HOSTILE[1] in life_cycle(MatrixModel(np.full((4, 4), 0.2), HOSTILE)).alt
+
+
+def test_a_table_keeps_its_years_and_drops_mere_row_numbers():
+    assert table(pd.DataFrame({"eggs": [7]}, pd.RangeIndex(1973, 1974, name="year"))).text == (
+        "year | eggs\n1973 | 7"
+    )
+    assert table(pd.DataFrame({"eggs": [7]})).text == "eggs\n7"
 
 
 def test_the_quick_png_holds_the_same_pixels(rng):

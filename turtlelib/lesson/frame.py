@@ -140,6 +140,7 @@ def appearance(look: Look) -> dict[str, Any]:
             "edgecolor": "white",
             "linewidth": 0.5,
             "hatch": look.hatch,
+            "alpha": 0.55 if look.kind == "columns" else None,  # so that reference lines show over them
         }
     return {
         "color": look.colour,

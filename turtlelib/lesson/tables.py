@@ -67,7 +67,8 @@ def table(data: pd.DataFrame | Mapping[str, Any], rows: Iterable[Any] | None = N
     if isinstance(data, pd.DataFrame):
         columns = {str(name): list(data[name]) for name in data.columns}
         corner = str(data.index.name or "")
-        rows = data.index if rows is None and not isinstance(data.index, pd.RangeIndex) else rows
+        if rows is None and (corner or not isinstance(data.index, pd.RangeIndex)):  # years can be a range
+            rows = data.index
     else:
         columns, corner = {str(k): list(np.atleast_1d(v)) for k, v in data.items()}, ""
     named = [] if rows is None else [(corner, [str(name) for name in rows])]
