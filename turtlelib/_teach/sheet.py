@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from turtlelib._teach.gradebook import Book, Mark
 from turtlelib._teach.lab import Lab, write
 from turtlelib._teach.students import Student
+from turtlelib._writing import as_text
 
 NAME = "grades.csv"
 COMMENT = "comment"  # a column that the lecturer may add, whose text goes into the feedback
@@ -26,14 +27,9 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
 
 
-def _as_text(text: str) -> str:
-    """Keep a spreadsheet from taking a student's words for a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def _spellings(name: str) -> list[str]:
     """A name as it may come back from a spreadsheet that drops quotes, leading zeros or rare letters."""
-    return [_as_text(name), name, name.lstrip("0"), name.encode("cp1252", "replace").decode("cp1252")]
+    return [as_text(name), name, name.lstrip("0"), name.encode("cp1252", "replace").decode("cp1252")]
 
 
 def _own_columns(lab: Lab) -> list[str]:
@@ -90,7 +86,7 @@ def _take_row(lab: Lab, book: Book, student: Student, row: Row) -> Row:
     own = {name: text for name, text in row.items() if name not in _own_columns(lab)}
     if entry.row and row.get("note", "") not in ["", *_spellings(entry.row["note"])]:
         remark = row["note"].replace(entry.row["note"], "").strip()
-        own[REMARK] = _as_text(f"{own.get(REMARK, '')} {remark}".strip())
+        own[REMARK] = as_text(f"{own.get(REMARK, '')} {remark}".strip())
     return own
 
 
@@ -121,7 +117,7 @@ def _row(lab: Lab, student: Student, marks: dict[str, Mark]) -> Row:
         notes = [*notes, f"The score includes {extra:+g}, entered by hand."]
     values = {q.label: "" if (v := marks[q.id].value) is None else f"{v:.10g}" for q in lab.questions}
     score = f"{total(marks) + entry.adjustment:.10g}"
-    return {"student": _as_text(student.name), "score": score, **values, "note": _as_text(" ".join(notes))}
+    return {"student": as_text(student.name), "score": score, **values, "note": as_text(" ".join(notes))}
 
 
 def save(lab: Lab, students: list[Student], marks: dict[str, dict[str, Mark]], sheet: Sheet) -> None:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from turtlelib import course
+from turtlelib import _writing, course
 from turtlelib.drawing import style
 from turtlelib.drawing.picture import Picture
 from turtlelib.lesson.explorer import Explorer
@@ -26,7 +25,7 @@ def _field(text: str) -> str:
         return text.replace(",", "")
     if text == "·":  # a matrix's zero
         return "0"
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return _writing.as_text(text)
 
 
 def _records(cells: Cells) -> Iterator[list[str]]:
@@ -119,5 +118,5 @@ def save(thing: Any, file: str | Path) -> Path:
     else:
         content = _picture(view, view, "", "", form)
     path.parent.mkdir(parents=True, exist_ok=True)
-    names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
+    names = _writing.numbered(path)
     return next(p for p in names if course.write_new(p, content) or p.is_file() and p.read_bytes() == content)

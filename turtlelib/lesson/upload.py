@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 
-from turtlelib import course
+from turtlelib import _writing, course
 from turtlelib.lesson import page
 from turtlelib.lesson.lifetime import close_on_rerun
 from turtlelib.lesson.still import bundle, show_with_still
@@ -73,10 +72,7 @@ class Upload:
         check_size(content)
         safe = Path(re.sub(r"[^\w.-]", "_", name)[-60:].lstrip(".") or "upload")
         self.folder.mkdir(parents=True, exist_ok=True)
-        paths = (
-            self.folder / (f"{safe.stem}-{n}{safe.suffix}" if n > 1 else safe) for n in itertools.count(1)
-        )
-        return next(path for path in paths if course.write_new(path, content))
+        return next(path for path in _writing.numbered(self.folder / safe) if course.write_new(path, content))
 
     def _arrived(self, change: Any) -> None:
         for file in change["new"]:

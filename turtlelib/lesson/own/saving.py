@@ -14,6 +14,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from turtlelib import _writing
 from turtlelib.drawing.diagram import life_cycle
 from turtlelib.drawing.picture import figure, png
 from turtlelib.files import Analysis, Population
@@ -86,9 +87,7 @@ def _csv(rows: Iterable[Sequence[Any]]) -> bytes:
     """CSV that Excel opens as Unicode. A quote goes before any text that it would run as a formula."""
     text = io.StringIO()
     for row in rows:
-        csv.writer(text).writerow(
-            f"'{x}" if isinstance(x, str) and x.startswith(tuple("=+-@")) else x for x in row
-        )
+        csv.writer(text).writerow(_writing.as_text(x) if isinstance(x, str) else x for x in row)
     return text.getvalue().encode("utf-8-sig")
 
 
