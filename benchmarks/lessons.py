@@ -45,6 +45,7 @@ MOVES = """async (panel, moves) => {
     const pause = ms => new Promise(done => setTimeout(done, ms));
     const sliders = [...panel.querySelectorAll('.noUi-target')].map(x => x.noUiSlider);
     const starts = sliders.map(x => Number(x.get(true))), times = [];
+    panel.dispatchEvent(new PointerEvent('pointerdown', {bubbles: true}));  // as a drag begins
     await pause(300);
     for (let move = 0; move < moves; move++) {
         const k = move % sliders.length, {range: {min, max}, step} = sliders[k].options;

@@ -22,6 +22,11 @@ from turtlelib.drawing.plot import Plot
 
 TALLEST_FIGURE = 340  # CSS pixels; a taller one would push its sliders off a laptop's screen
 
+# On Linux, malloc would return quick_png's 3 MB of working memory after each picture, and getting it back
+# can take longer than the drawing. Once it has freed a larger block, it keeps such memory for the next
+# picture: see "dynamic mmap threshold" in mallopt(3). This block is never written to, so it costs nothing.
+np.empty(8_000_000, np.uint8)
+
 
 def png(image: Image.Image) -> bytes:
     """Encode an image compactly, to be saved."""

@@ -23,7 +23,7 @@ def _with_scripts(rules: str, *scripts: str) -> str:
 
 
 _WIDTH = f".turtle-panel {{ --turtle-width: {style.WIDTH}px; }}"
-CSS = _with_scripts(_WIDTH + _read("panel.css"), "typing.js", "run_all.js")
+CSS = _with_scripts(_WIDTH + _read("panel.css"), "typing.js", "sliding.js", "run_all.js")
 _SIZE_GUARD = '<span class="turtle-refusal"></span>' + _with_scripts(_read("upload.css"), "upload.js")
 
 _STILL_RULES = _read("still.css")
