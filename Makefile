@@ -8,11 +8,12 @@ lab: .venv/has-package
 	$(BIN)/turtlelib lab
 
 # One file's tests stay in one process: a notebook's cells share a kernel, and tests share their runs.
-# Left in their order, the long browser tests start early and the short notebooks fill the gaps at the end.
+# The files are left in the order that tests/conftest.py gives them.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q \
   --numprocesses=auto --dist=loadfile --no-loadscope-reorder
 
 test: .venv/has-test
+	$(BIN)/python -m compileall -q turtlelib
 	$(PYTEST) --durations=10
 
 quick: .venv/has-test

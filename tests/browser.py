@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
@@ -77,26 +77,56 @@ def chromium():
         browser.close()
 
 
-def command(page, name):
-    page.evaluate("name => jupyterapp.commands.execute(name).then(() => null)", name)
+def command(page, name, **arguments):
+    page.evaluate("call => jupyterapp.commands.execute(...call).then(() => null)", [name, arguments])
+
+
+class Tab:
+    """A browser tab that opens one notebook after another. JupyterLab is slow to load, so it is kept."""
+
+    def __init__(self, browser, url):
+        self.browser, self.url, self.page = browser, url, None
+
+    def _load(self):
+        self.close()
+        self.page = self.browser.new_page()
+        self.page.set_viewport_size(LAPTOP)
+        self.page.set_default_timeout(120_000)
+        self.page.goto(self.url.format("lab") + "&reset")
+        self.page.wait_for_selector(".jp-Launcher")
+        self.page.evaluate("() => jupyterapp.restored.then(() => null)")
+
+    def close(self):
+        if self.page:
+            self.page.close()
+        self.page = None
+
+    @contextmanager
+    def notebook(self, name, script=None, reload=False):
+        """The page, showing one notebook with a new kernel ready. `script` runs before it is opened."""
+        if reload or not self.page:
+            self._load()
+        page, panel = self.page, "jupyterapp.shell.currentWidget"
+        try:
+            if script:
+                page.evaluate(script)
+            command(page, "docmanager:open", path=f"notebooks/{name}")
+            page.wait_for_function(f"() => {panel}?.sessionContext?.kernelDisplayStatus === 'idle'")
+            try:
+                yield page
+            finally:
+                page.evaluate(f"() => {panel}.sessionContext.shutdown()")
+            page.evaluate(f"() => {panel}.dispose()")  # without saving it
+        except BaseException:
+            self.close()  # so that a test which fails leaves no dialog for the next
+            raise
 
 
 @contextmanager
-def notebook(browser, url, name, viewport=LAPTOP, script=None):
-    """A page that shows one notebook, with its kernel ready. `script` runs before the page loads."""
-    page = browser.new_page()
-    page.set_viewport_size(viewport)
-    if script:
-        page.add_init_script(script)
-    page.set_default_timeout(120_000)
-    page.goto(url.format(f"lab/tree/notebooks/{name}") + "&reset")
-    session = "window.jupyterapp?.shell.currentWidget?.sessionContext"
-    page.wait_for_function(f"() => {session}?.kernelDisplayStatus === 'idle'")
-    try:
+def notebook(browser, url, name):
+    """One notebook in a tab of its own."""
+    with closing(Tab(browser, url)) as tab, tab.notebook(name) as page:
         yield page
-    finally:
-        page.evaluate(f"() => {session}.shutdown()")
-        page.close()
 
 
 def wait_for_cells(page):

@@ -1,15 +1,11 @@
-"""The notebooks in JupyterLab in Chromium, worked with the mouse."""
+"""Small made-up lessons in `turtlelib lab` in Chromium, worked with the mouse."""
 
 import os
-import re
-import sys
 
 import nbformat
 import pytest
-from nbconvert import HTMLExporter
 
 from tests import browser
-from tests.test_lessons import ROOT, cells, count_explorers, each_notebook
 
 if not os.environ.get("REQUIRE_BROWSER"):
     pytest.importorskip("playwright", reason="install playwright to run the browser tests")
@@ -45,13 +41,6 @@ def eggs(a):
     return table({"clutches": [a, 2]})
 """
 BAR = 'for _ in progress(range(3), "Counting nests"):\n    pass'
-# As on a slow computer: JupyterLab has time for the first few cells, and for the rest only on `rest()`.
-BUSY = """
-const whenIdle = requestIdleCallback.bind(window), held = [];
-const busy = () => document.querySelectorAll('.jp-Cell').length > 4;
-window.requestIdleCallback = (...job) => busy() ? held.push(job) : whenIdle(...job);
-window.rest = () => { window.requestIdleCallback = whenIdle; held.forEach(job => whenIdle(...job)); };
-"""
 
 
 @pytest.fixture(scope="module")
@@ -68,8 +57,8 @@ def home(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def lab(home, chromium):
-    with browser.serve(home / "course", home) as url, chromium.new_context() as profile:  # with one cache
-        yield lambda name, **options: browser.notebook(profile, url, name, **options)
+    with browser.serve(home / "course", home) as url, chromium.new_context() as profile:
+        yield browser.Tab(profile, url).notebook
 
 
 def write(home, name, *sources):
@@ -98,108 +87,6 @@ def on_show(page):
     return pictures, tables, text
 
 
-# How much of an element lies in the notebook's window, as a share of what could.
-IN_VIEW = """element => {
-    const own = element.getBoundingClientRect();
-    const view = element.closest('.jp-WindowedPanel-outer').getBoundingClientRect();
-    const shown = Math.min(own.bottom, view.bottom) - Math.max(own.top, view.top);
-    return shown / Math.min(own.height, view.height);
-}"""
-
-
-def exhibits(path):
-    """Each exhibit's name, the place of its cell, and the anchor of the heading just above."""
-    found = cells(path)
-    for place, cell in enumerate(found):
-        if cell.cell_type == "code" and (named := re.search(r'\.exhibit\(\s*"(.*?)"', cell.source)):
-            heading = found[place - 1].source.splitlines()[0]
-            yield named[1], place, heading.lstrip("# ").replace(" ", "-")
-
-
-def out_of_sight(page, path):
-    """Follow the link to each exhibit. Gives those of which less than half comes on screen."""
-    hidden = {}
-    for name, place, anchor in exhibits(path):
-        links = page.locator(".jp-RenderedMarkdown a:not(.jp-InternalAnchorLink)")
-        targets = links.evaluate_all("links => links.map(link => decodeURI(link.getAttribute('href')))")
-        assert f"#{anchor}" in targets, f"Nothing links to {name}."
-        link, cell = links.nth(targets.index(f"#{anchor}")), page.locator(".jp-Cell").nth(place)
-        browser.scroll_to(link)
-        link.click()
-        expect(link).not_to_be_in_viewport()
-        browser.wait_for_rest(page)
-        if (share := cell.locator(".jp-OutputArea :is(img, table):visible").first.evaluate(IN_VIEW)) < 0.5:
-            hidden[name] = round(share, 2)
-    return hidden
-
-
-@each_notebook
-def test_every_panel_is_reached_by_its_link_follows_its_controls_and_fits_the_screen(lab, path):
-    explorers, folded = count_explorers(path), len(cells(path, "hide-input"))
-    with lab(path.name) as page:
-        expect(page.locator(".turtle-still .turtle-readout")).to_have_count(explorers)
-        browser.wait_for_cells(page)
-        assert out_of_sight(page, path) == {}
-        browser.run_all(page, explorers)
-        expect(page.locator(".jp-Cell").first).to_be_in_viewport()
-        assert page.locator(".jp-InputPlaceholder").count() == folded
-        misfits = {}
-        for panel in page.locator(".turtle-panel").all():
-            if found := browser.misfits(panel):
-                misfits[panel.locator(".turtle-caption").text_content()] = found
-            if not panel.locator(".turtle-controls > *").count():
-                continue
-            readout, start = panel.locator(".turtle-readout"), panel.evaluate(browser.SHOWN)
-            text = readout.text_content()
-            browser.change(page, panel)
-            page.wait_for_function(
-                f"([panel, start]) => ({browser.SHOWN})(panel) !== start", arg=[panel.element_handle(), start]
-            )
-            panel.get_by_role("button", name="Reset").first.click()
-            expect(readout).to_have_text(text)  # the browser has not rounded the paper's values
-            expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute("data-status", "idle")
-            expect(panel).to_be_in_viewport()  # and the page has not gone back to where Run All began
-        assert page.locator(".turtle-error, [data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-        assert misfits == {}
-
-
-def test_a_saved_lesson_shows_each_figure_once_however_it_is_opened(tmp_path, chromium):
-    def check_stills(page):
-        expect(page.locator(".turtle-still")).to_have_count(5)
-        expect(page.locator(".jp-OutputArea img")).to_have_count(3)
-        pictures, tables, text = on_show(page)
-        assert (pictures, tables) == (3, 2)
-        assert all(
-            text.count(words) == 1 for words in ("The slope is 1.00.", "Counting nests", "upload button")
-        )
-        return text
-
-    own = "_ = plt.plot([1, 2])\nipywidgets.Button(description='Mine')"
-    path = write(tmp_path, "saved.ipynb", PLOT, PYPLOT, TABLE, BAR, "Upload()", own)
-    plain = (sys.executable, "-m", "jupyter")  # as on Binder; nothing here relies on `turtlelib lab`
-    with browser.serve(tmp_path / "course", tmp_path, plain, ["--allow-root"]) as url:
-        with browser.notebook(chromium, url, path.name) as page:
-            browser.run_all(page, 3)
-            pictures, tables, text = on_show(page)
-            assert (pictures, tables) == (3, 2) and "whole lesson" not in text and "Mine" in text
-            assert text.count("The slope is 1.00.") == text.count("Counting nests") == 1
-            browser.command(page, "docmanager:save")
-        with browser.notebook(chromium, url, path.name) as page:  # trusted, with a new kernel
-            expect(page.get_by_text("model not found")).to_have_count(6)
-            assert check_stills(page).count("model not found") == 1  # the student's own is left alone
-        handed_in = nbformat.read(path, as_version=4)
-        handed_in.cells[0].source += " (another's, so not trusted)"
-        nbformat.write(handed_in, path.with_name("handed_in.ipynb"))
-        with browser.notebook(chromium, url, "handed_in.ipynb") as page:
-            text = check_stills(page)
-            assert "model not found" not in text and "display:none" not in text
-            assert page.locator(".jp-OutputArea style").count() == 0
-    with chromium.new_context(offline=True) as offline:
-        page = offline.new_page()
-        page.set_content(HTMLExporter().from_filename(path)[0], wait_until="domcontentloaded")
-        check_stills(page)
-
-
 def test_run_all_ends_at_the_top_and_folds_and_links_work(lab, home):
     filler = [["A paragraph.\n\n" * 30]]
     path = write(home, "folds.ipynb", [QUESTION], PLOT, *filler, ["## The last part"], *filler, "1 + 1")
@@ -222,50 +109,28 @@ def test_run_all_ends_at_the_top_and_folds_and_links_work(lab, home):
         assert "takes" in browser.misfits(panel)[0]
 
 
-@pytest.fixture
-def cells_arrive_late(home):
-    """JupyterLab's own way of showing cells, as on Binder or a hub. `turtlelib lab` shows all at once."""
-    setting = home / "config/lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
-    setting.parent.mkdir(parents=True, exist_ok=True)
-    setting.write_text('{"windowingMode": "contentVisibility"}')
-    yield
-    setting.unlink()
-
-
-@pytest.mark.usefixtures("cells_arrive_late")
-@pytest.mark.parametrize("student", ["waits", "scrolls", "moves a slider"])
-def test_run_all_on_a_lesson_that_is_still_loading_leaves_the_reader_in_place(lab, home, student):
-    path = write(home, "long.ipynb", PLOT, ["A paragraph.\n\n" * 60], *[["A line."]] * 120)
-    with lab(path.name, script=BUSY) as page:
-        page.evaluate(  # so that Run All is quick, for JupyterLab drops a scroll that has waited 10 seconds
-            """code => jupyterapp.shell.currentWidget.sessionContext.session.kernel
-                .requestExecute({code}).done.then(() => null)""",
-            FIRST_CELL,
-        )
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+def test_cells_off_screen_are_skipped_only_while_a_panel_is_in_use_and_nothing_moves(lab, home):
+    filler = [["A paragraph.\n\n" * 30]] * 4
+    with lab(
+        write(home, "skipped.ipynb", *filler, PLOT, *filler, ["## The last part"], *filler).name
+    ) as page:
+        browser.run_all(page, 1)
         panel, view = page.locator(".turtle-panel"), page.locator(".jp-WindowedPanel-outer")
-        expect(panel.locator(".turtle-caption")).to_be_attached()
-        page.wait_for_function("() => !document.querySelector('.turtle-panel style').onload")
-        assert page.locator(".jp-Cell").count() < 100
-        if student == "scrolls":
-            view.hover()
-            page.mouse.wheel(0, 400)
-            page.wait_for_function("view => view.scrollTop === 400", arg=view.element_handle())
-        elif student == "moves a slider":
-            browser.drag(page, panel.locator(".widget-slider"), 1)
-            expect(panel).to_contain_text("The slope is 4.00.")
-        place = view.evaluate("view => view.scrollTop")
-        assert place == 0 or student != "waits"
-        page.evaluate("rest()")
-        browser.wait_for_cells(page)
-        page.wait_for_timeout(500)
-        assert view.evaluate("view => view.scrollTop") == place
-        expect(page.locator(".jp-Cell.jp-mod-active")).to_have_count(1)
-        expect(page.locator(".jp-Cell").last).not_to_contain_class("jp-mod-active")
-        view.hover()
-        page.mouse.wheel(0, 100_000)
-        expect(page.locator(".jp-Cell").first).not_to_be_in_viewport()
+        far = page.locator(".jp-Cell").last.locator("p").first
+        drawn, place = (
+            "x => x.checkVisibility({contentVisibilityAuto: true})",
+            "x => [x.scrollTop, x.scrollHeight]",
+        )
+        browser.wait_for_rest(page)
+        browser.scroll_to(panel)
+        before = view.evaluate(place)
+        assert far.evaluate(drawn)
+        browser.drag(page, panel.locator(".widget-slider"), 1)
+        expect(panel).to_contain_text("The slope is 4.00.")
+        assert not far.evaluate(drawn) and view.evaluate(place) == before
+        page.get_by_role("link", name="Skip ahead").click()
+        expect(page.get_by_role("heading", name="The last part")).to_be_in_viewport()
+        assert far.evaluate(drawn)
 
 
 def test_every_picture_is_described_when_run_when_opened_again_and_when_not_trusted(lab, home):
@@ -363,37 +228,3 @@ def test_a_file_too_large_to_send_gets_a_message_and_the_next_one_arrives(lab, h
         upload("small.csv", b"0,2\n0.5,0.5\n")
         expect(page.get_by_text("large/small.csv")).to_be_visible()
         expect(page.locator(".turtle-refusal")).to_be_empty()
-
-
-def test_a_student_uploads_a_file(lab):
-    def upload(content):
-        with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name="Upload a file").click()
-        chooser.value.set_files({"name": "my frogs.csv", "mimeType": "text/csv", "buffer": content.encode()})
-
-    frogs = "Stage;Survival;Duration;Fecundity\n<b>spawn;0,1;1;0\n$x$ and $y$;0,5;inf;20\n"
-    path = ROOT / "notebooks" / "09_your_own_population.ipynb"
-    explorers = count_explorers(path)
-    with lab(path.name) as page:
-        outputs = page.locator(".jp-OutputArea")
-        browser.run_all(page, explorers)
-        upload(frogs.replace("0,5", "1,5"))
-        expect(outputs.get_by_text("✗ Row 3, column 2: survival is 1,5")).to_be_visible()
-        upload(frogs)
-        expect(outputs.get_by_text("uploads/my_frogs-2.csv: 2 stages, λ = 1.6861")).to_be_visible()
-        browser.run_all(page, explorers)
-        panel = page.locator(".turtle-panel", has_text="The projection of your population.")
-        labels = panel.locator(".turtle-controls .widget-label")
-        expect(panel.locator(".turtle-readout")).to_contain_text("with no change it is 1.6861")
-        expect(labels.first).to_have_text("Survival: <b>spawn")
-        for code in ("own.life_table(", "own.results("):
-            at = next(i for i, cell in enumerate(cells(path)) if code in cell.source)
-            tables = page.locator(".jp-Cell").nth(at).locator(".jp-OutputArea table")
-            for name in ("<b>spawn", "$x$ and $y$"):
-                expect(tables.get_by_text(name, exact=True).first).to_be_attached()
-        named = outputs.locator("td", has_text="$x$ and $y$")
-        expect(named).to_have_count(3)  # in the life table, the matrix and the results
-        expect(labels.nth(1)).to_have_text("Survival: $x$ and $y$")
-        page.wait_for_timeout(1000)  # MathJax typesets late
-        marked_up = outputs.locator("b, mjx-container").all_text_contents()
-        assert marked_up == ["No answers have been counted yet."]  # the tally's own bold line

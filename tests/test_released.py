@@ -1,6 +1,7 @@
 """What was released keeps working: its notebooks, data, answer keys, names and saved models.
 
 Each released notebook is run twice: in its own copy, and beside today's data with no answer keys.
+The two runs share a kernel, because starting one takes longer than most lessons do.
 The other mixtures of old and new differ only in which files `Paper` reads, which is tested directly.
 """
 
@@ -22,6 +23,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from nbformat.v4 import new_code_cell
 
 from tests import installed, public_names
 from turtlelib import __version__, course, runner
@@ -48,18 +50,18 @@ LAYOUTS = [
 
 # Runs after a notebook's last cell. Solutions go through their checks, and every preset is pressed.
 DRIVER = """
-import json as _json
+from pathlib import Path as _Path
 from turtlelib.lesson import Explorer as _Explorer
 
 for _panel in [x for x in list(globals().values()) if isinstance(x, _Explorer)]:
     for _preset in _panel.presets.values():
         _panel.set(**_panel.start | _preset)
-_verdicts = []
 for _solution, _check in {pairs!r}:
     exec(_solution, globals())
-    _verdicts.append([_check, eval(_check).correct])
-print(_json.dumps(_verdicts))
+    assert eval(_check).correct, f"{{_check}} refuses its solution in {{_Path.cwd()}}"
 """
+# Runs before a notebook's first cell. It forgets every name, and goes to a working copy.
+MOVE = "%reset -f\n__import__('os').chdir({folder!r})"
 
 
 @pytest.fixture(scope="module")
@@ -102,25 +104,33 @@ def working_copy(released, target, layout):
 
 
 @pytest.mark.released
-@pytest.mark.parametrize("layout", ["old data", "new data, no keys"])
 @pytest.mark.parametrize(
     "released, name",
     [(commit, name) for commit, (_, names) in RELEASES.items() for name in names],
     indirect=["released"],
 )
-def test_a_released_notebook_runs_and_its_solutions_pass(released, tmp_path, name, layout):
-    path = working_copy(released, tmp_path, layout) / "notebooks" / f"{name}.ipynb"
-    cells = nbformat.read(path, as_version=4).cells
+def test_a_released_notebook_runs_and_its_solutions_pass(released, tmp_path, name):
+    notebook = nbformat.read(released / "notebooks" / f"{name}.ipynb", as_version=4)
     exercises, solutions = (
-        [cell.source for cell in cells if tag in cell.metadata.get("tags", [])]
+        [cell.source for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
         for tag in ("exercise", "solution")
     )
     pairs = [
         (re.search(r"```python\n(.*?)```", solution, re.S)[1], exercise.splitlines()[-1])
         for exercise, solution in zip(exercises, solutions, strict=True)
     ]
-    verdicts = runner.reply(runner.run(path, DRIVER.format(pairs=pairs)))
-    assert verdicts and [check for check, correct in verdicts if not correct] == []
+    assert pairs
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    notebook.cells = []
+    for layout in ("old data", "new data, no keys"):
+        folder = working_copy(released, tmp_path / layout, layout) / "notebooks"
+        notebook.cells += [
+            new_code_cell(MOVE.format(folder=str(folder))),
+            *(new_code_cell(cell.source, metadata=cell.metadata) for cell in code),
+            new_code_cell(DRIVER.format(pairs=pairs)),
+        ]
+    nbformat.write(notebook, tmp_path / "twice.ipynb")
+    runner.run(tmp_path / "twice.ipynb")
 
 
 def right_answer(exercise):

@@ -7,13 +7,13 @@ from tests import browser, student
 from tests.test_browser import chromium, expect, home, lab  # noqa: F401  (fixtures; skips without a browser)
 
 
-def test_a_student_breaks_an_answer_comes_back_and_hands_in(lab, home, chromium):  # noqa: F811
+def test_a_student_breaks_an_answer_comes_back_and_hands_in(lab, home, chromium):
     path = home / "course/notebooks/strays.ipynb"
     nbformat.write(student.lesson(), path)
     with lab(path.name) as page:
         student.breaks_an_answer_and_still_finishes(page, expect)
         browser.command(page, "docmanager:save")
-    with lab(path.name) as page:
+    with lab(path.name, reload=True) as page:
         student.comes_back_and_carries_on(page, expect)
 
     assert "onload" not in path.read_text("utf-8")
@@ -25,7 +25,7 @@ def test_a_student_breaks_an_answer_comes_back_and_hands_in(lab, home, chromium)
         assert "The slope is 1.00." in text and "<style" not in text and "display: none" not in text
 
 
-def test_an_impossible_number_is_brought_into_view_and_a_restart_leaves_the_picture(lab, home):  # noqa: F811
+def test_an_impossible_number_is_brought_into_view_and_a_restart_leaves_the_picture(lab, home):
     path = home / "course/notebooks/restarts.ipynb"
     nbformat.write(student.lesson(), path)
     with lab(path.name) as page:
