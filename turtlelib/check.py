@@ -71,18 +71,17 @@ def check(notebooks: Sequence[Path], root: Path, everything: bool) -> Report:
             report.problems.append(str(error))
             unread.add(paper_name(path))
             continue
-        report.problems += [
-            f"{path.name}, cell {cell.execution_count}: {output.ename}: {output.evalue}"
+        errors = [
+            (cell.execution_count, output.ename, output.evalue)
             for cell in notebook.cells
             for output in cell.get("outputs", [])
             if output.output_type == "error"
         ]
+        report.problems += [f"{path.name}, cell {cell}: {kind}: {said}" for cell, kind, said in errors]
+        if all(kind != "Surprise" for _, kind, _ in errors):  # editions 1 and 2 raise theirs
+            surprises = [row["note"] for _, row in ledger if row["status"] == "surprise"]
+            report.problems += [f"{path.name}: {note}" for note in surprises]
         compared |= {tuple(key): row for key, row in ledger}
-        report.problems += [
-            f"{path.name}: {row['note']}"
-            for _, row in ledger
-            if row["status"] == "surprise" and not any(row["note"] in said for said in report.problems)
-        ]
         data = (course.enclosing(path.parent) or course.source()) / "data"
         folders.setdefault(paper_name(path), data / paper_name(path))
         folders |= {
