@@ -3,6 +3,7 @@
 import importlib.util
 import random
 import re
+import sys
 
 import nbformat
 import pytest
@@ -216,4 +217,4 @@ def test_a_lab_that_would_not_work_is_not_written(cells, says, tmp_path, capsys)
 def test_without_nbgrader_the_commands_say_how_to_get_it(monkeypatch, capsys):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     assert main(["assign", "04", "lab"]) == main(["grade", "lab"]) == 1
-    assert capsys.readouterr().err.count("[teach]") == 2
+    assert capsys.readouterr().err.count(f'"{sys.executable}" -m pip install nbgrader') == 2

@@ -3,6 +3,7 @@
 import argparse
 import importlib.util
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,7 @@ MEGABYTES = 2000
 def _need_nbgrader() -> None:
     if importlib.util.find_spec("nbgrader") is None:
         raise ValueError(
-            'This command needs nbgrader. In a clone of turtlelib, run: python -m pip install ".[teach]". '
-            "Anywhere else, run: python -m pip install nbgrader"
+            f'This command needs nbgrader. To install it, run: "{sys.executable}" -m pip install nbgrader'
         )
 
 
