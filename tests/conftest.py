@@ -19,6 +19,19 @@ def copy(tmp_path):
     return tmp_path / "course"
 
 
+@pytest.fixture
+def no_traces(monkeypatch):
+    """For a test that runs a lesson's cells in this process, which is quicker than starting a kernel."""
+    import ipywidgets
+    import matplotlib.pyplot as plt
+
+    monkeypatch.setattr("turtlelib.lesson.paper.LEDGER", {})
+    monkeypatch.setattr(plt, "show", lambda: None)
+    yield
+    plt.close("all")
+    ipywidgets.Widget.close_all()
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     """One more than there are cores, because a test is idle while it waits for a kernel or a browser."""

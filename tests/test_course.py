@@ -91,6 +91,16 @@ def test_check_names_each_damaged_notebook_and_goes_on_to_one_that_took_pythons_
     assert row["status"] == "surprise" and f"good.ipynb: {row['note']}" in err and "99" in row["note"]
 
 
+@pytest.mark.parametrize("edition", [2, 3])
+def test_check_reports_a_surprise_about_a_printed_bound_once(tmp_path, capsys, edition):
+    source = f"""from turtlelib.lesson import Paper
+paper = Paper('crouse_loggerhead', edition={edition})
+paper.compare(no_deaths_r=paper.printed('no_deaths_r') + 1)"""
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)]), tmp_path / "a.ipynb")
+    assert main(["check", "--json", str(tmp_path / "a.ipynb")]) == 1
+    assert capsys.readouterr().err.count("r with no deaths in stage 1 is 1") == 1
+
+
 def test_copying_onto_a_file_gets_a_message(tmp_path, capsys):
     (tmp_path / "taken").write_text("mine")
     assert main(["copy", str(tmp_path / "taken")]) == 1

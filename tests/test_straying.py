@@ -6,16 +6,15 @@ into other rounds. Cells are numbered from 0, counting Markdown cells too.
 
 import os
 
-import matplotlib.pyplot as plt
 import pytest
 from nbformat.v4 import new_code_cell
 
 from tests.straying import Lesson
 from tests.test_lessons import cells, each_notebook
 from turtlelib import _advice
-from turtlelib.lesson import paper
 
 SEED = int(os.environ.get("STRAY_SEED", 1987))
+pytestmark = pytest.mark.usefixtures("no_traces")
 
 
 def strays(lesson):
@@ -25,12 +24,6 @@ def strays(lesson):
         for change, cell, error in lesson.stops(changes):
             (calm if _advice.is_refusal(error) else tracebacks).append(lesson.describe(change, cell, error))
     return calm, tracebacks
-
-
-@pytest.fixture(autouse=True)
-def no_traces(monkeypatch):
-    monkeypatch.setattr(paper, "LEDGER", {})
-    monkeypatch.setattr(plt, "show", lambda: None)
 
 
 @pytest.mark.slow
